@@ -1,9 +1,11 @@
 """Population analysis and projection. The methods are in the subpackages, named by topic."""
 
 import importlib
+import sys
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
+from demo_lib.aliases import Redirect
 from demo_lib.errors import DataWarning, InputError
 
 if TYPE_CHECKING:
@@ -13,6 +15,8 @@ if TYPE_CHECKING:
 __all__ = ["DataWarning", "InputError", "load_study", "read_table"]
 
 _HOMES = {"load_study": "demo_lib.study", "read_table": "demo_lib.io"}
+
+sys.meta_path.append(Redirect())
 
 
 def __getattr__(name: str) -> Any:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# The `age_days` under which stillbirths are filed.
+STILLBIRTH = -1
+
 _PERIOD = ("year", "year_start", "year_end")
 _AGE = ("age", "width")
 

@@ -11,23 +11,27 @@ import pandas as pd
 from pydantic import ValidationError
 
 from demo_lib.errors import InputError, listing, require_choice, suggestion, warn
-from demo_lib.io.body import read_body
-from demo_lib.io.catalogues import read_catalogue
-from demo_lib.io.columns import plan_columns
-from demo_lib.io.containers import Sheets, open_sheets
-from demo_lib.io.content import require_a_candidate, require_own_content, warn_of_partial_coverage
-from demo_lib.io.grid import Grid
+from demo_lib.io.containers.formats import Sheets, open_sheets
+from demo_lib.io.containers.grid import Grid
 from demo_lib.io.kinds import KINDS
-from demo_lib.io.layout import find_layout
+from demo_lib.io.labels.numbers import UnsettledMark
+from demo_lib.io.labels.titles import Titles
+from demo_lib.io.labels.words import fold
+from demo_lib.io.layout.body import read_body
+from demo_lib.io.layout.columns import plan_columns
+from demo_lib.io.layout.header import find_layout
+from demo_lib.io.layout.repeats import choose_among_repeats
 from demo_lib.io.log import Log, OtherContent
-from demo_lib.io.numbers import UnsettledMark
-from demo_lib.io.official import recognise
 from demo_lib.io.options import ReadOptions, how
-from demo_lib.io.repeats import choose_among_repeats
-from demo_lib.io.sheet import Sheet
-from demo_lib.io.tidying import tidy
-from demo_lib.io.titles import Titles
-from demo_lib.io.words import fold
+from demo_lib.io.publishers.official import recognise
+from demo_lib.io.tidy.catalogues import read_catalogue
+from demo_lib.io.tidy.content import (
+    require_a_candidate,
+    require_own_content,
+    warn_of_partial_coverage,
+)
+from demo_lib.io.tidy.sheet import Sheet
+from demo_lib.io.tidy.tidying import tidy
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from demo_lib.io.labels import STILLBIRTH
+from demo_lib.io.kinds import STILLBIRTH
 
 # A spreadsheet takes text that starts so for a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*\s*[=+@\t\r-]")

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from demo_lib.plots import style
+from demo_lib.plots import lettering, style
 from demo_lib.plots.series import Data, axis_label, first, labels_in, picks, split
 
 
@@ -61,7 +61,7 @@ def bars(
         stride = 1 if sideways else -(-(longest + 1) * len(names) // room)
         stride = next((n for n in (1, 2, 3, 5, 10, 20) if n >= stride), stride)
         across.set_ticks(at[::stride], names[::stride])
-        style.number_axis(along)
+        lettering.number_axis(along)
         if sideways:
             panel.set_ylim(len(names) - 0.4, -0.6)
             panel.locator_params(axis="x", nbins=6 // min(len(axes), 2))
@@ -112,7 +112,7 @@ def ranked(
     panel.axvline(0, color=style.GREY, linewidth=0.8)
     if reference is not None:
         panel.axvline(reference, color=style.INK, linewidth=1, linestyle="--")
-    style.number_axis(panel.xaxis)
+    lettering.number_axis(panel.xaxis)
     panel.set_xlabel(x_label)
     if count > 1:
         style.legend(figure, {label: Patch(color=colour) for label, colour in palette.items()})

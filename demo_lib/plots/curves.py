@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from demo_lib.errors import InputError
-from demo_lib.plots import style
+from demo_lib.plots import lettering, style
 from demo_lib.plots.series import Data, Panels, axis_label, first, label_of, labels_in, picks, split
 
 _MOST_IN_LEGEND = 12
@@ -159,7 +159,7 @@ def _finish(
     for panel in axes:
         if whole:
             style.whole_axis(panel.xaxis, 10 if len(axes) == 1 else 6)
-        style.number_axis(panel.yaxis, log=log and panel.dataLim.y1 > 0)
+        lettering.number_axis(panel.yaxis, log=log and panel.dataLim.y1 > 0)
         if y_range:
             panel.set_ylim(*y_range)
     style.label_axes(axes, axis_label(index.name) if x_label is None else x_label, y_label)

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from demo_lib.ages import Floats
-from demo_lib.plots import style
+from demo_lib.plots import lettering, style
 from demo_lib.plots.comparisons import ranked
 
 Outlines = Mapping[str, Sequence[Floats]]
@@ -49,7 +49,7 @@ def choropleth(
     beyond = ("neither", "min", "max", "both")[(drawn.min() < low) + 2 * (drawn.max() > high)]
     bar = figure.colorbar(areas, ax=panel, shrink=0.7, label=label, extend=beyond)
     bar.outline.set_visible(False)
-    style.number_axis(bar.ax.yaxis)
+    lettering.number_axis(bar.ax.yaxis)
     return figure
 
 

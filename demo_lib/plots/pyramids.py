@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from demo_lib.ages import SEXES, AgeGrid, Floats, as_array
 from demo_lib.errors import InputError
-from demo_lib.plots import style
+from demo_lib.plots import lettering, style
 from demo_lib.plots.series import Data, label_of, labelled
 
 
@@ -53,7 +53,9 @@ def pyramid(
         panel.set(xlim=(-reach, reach), ylim=(0, top))
         ticks = MaxNLocator({1: 10, 2: 6}.get(count, 4), symmetric=True, steps=(1, 2, 5, 10))
         panel.xaxis.set_major_locator(ticks)
-        panel.xaxis.set_major_formatter(FuncFormatter(lambda value, _: style.tick_text(abs(value))))
+        panel.xaxis.set_major_formatter(
+            FuncFormatter(lambda value, _: lettering.tick_text(abs(value)))
+        )
         style.whole_axis(panel.yaxis, 11)
     unit = "% per year of age" if percent else "People per year of age"
     style.label_axes(axes, x_label or unit, "Age")

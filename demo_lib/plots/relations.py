@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from demo_lib.ages import Floats
 from demo_lib.errors import InputError
-from demo_lib.plots import style
+from demo_lib.plots import lettering, style
 from demo_lib.plots.series import Data, axis_label, label_of, labels_in, split
 
 
@@ -63,8 +63,8 @@ def scatter(
     for panel in axes:
         if reference is not None:
             panel.axhline(reference, color=style.GREY, linewidth=1)
-        style.number_axis(panel.xaxis, log=logs[0])
-        style.number_axis(panel.yaxis, log=logs[1])
+        lettering.number_axis(panel.xaxis, log=logs[0])
+        lettering.number_axis(panel.yaxis, log=logs[1])
         if not logs[0]:
             panel.locator_params(axis="x", nbins=7 if len(axes) == 1 else 4)
     for panel in axes:
@@ -122,7 +122,7 @@ def heatmap(
     bar = figure.colorbar(mesh, ax=axes, label=label, shrink=0.9, aspect=25)
     bar.outline.set_visible(False)
     bar.ax.tick_params(labelsize=9, color=style.GREY)
-    style.number_axis(bar.ax.yaxis, log=log)
+    lettering.number_axis(bar.ax.yaxis, log=log)
     style.label_axes(axes, x_label or axis_label(x), y_label or axis_label(y))
     return figure
 

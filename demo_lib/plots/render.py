@@ -15,7 +15,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, LogFormatter
 from PIL import Image
 
-from demo_lib.plots import style
+from demo_lib.plots import lettering
 
 DPI = 120
 
@@ -51,16 +51,16 @@ def translate(figure: Figure, into: Callable[[str], str]) -> None:
 def entitle(figure: Figure, title: str, label: str = "") -> None:
     """Put a title over a figure, with a `label` such as "Simulated data" on a line of its own."""
     room = int(figure.get_figwidth() * 10)
-    lines = [style.wrapped(title, room), style.wrapped(f"[{label}]", room) if label else ""]
+    lines = [lettering.wrapped(title, room), lettering.wrapped(f"[{label}]", room) if label else ""]
     heading = "\n".join(filter(None, lines))
-    figure.suptitle(heading, x=0.012, ha="left", fontsize=11, weight="bold", color=style.INK)
+    figure.suptitle(heading, x=0.012, ha="left", fontsize=11, weight="bold", color=lettering.INK)
 
 
 def png(figure: Figure) -> bytes:
     """The figure in 256 colours. No text is read as a formula, so names stay as they are."""
     for axis in _axes_of(figure):
         if isinstance(axis.get_major_formatter(), LogFormatter):
-            style.number_axis(axis, log=True)
+            lettering.number_axis(axis, log=True)
     for words in _texts(figure):
         words.set_parse_math(False)
     figure.set_dpi(DPI)
@@ -90,7 +90,7 @@ def _texts(figure: Figure) -> list[Text]:
 
 
 def _fitted(label: str, room: int) -> str:
-    return label if "\n" in label or len(label) <= room else style.wrapped(label, room)
+    return label if "\n" in label or len(label) <= room else lettering.wrapped(label, room)
 
 
 def _shortened(label: str) -> str:

@@ -1,6 +1,5 @@
 """The one look of all figures, in Okabe and Ito's colours, which suit colour-blind readers."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,7 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from demo_lib.plots.lettering import INK
+from demo_lib.plots.render import png
 
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
     "#0072B2",
@@ -20,7 +22,7 @@ BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
     "#CC79A7",
     "#56B4E9",
 )
-INK, GREY, PALE = "#222222", "#8A8A8A", "#E4E4E4"
+GREY, PALE = "#8A8A8A", "#E4E4E4"
 SEX_COLOURS = {"male": BLUE, "female": RED, "total": INK}
 SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
 WIDTH = 8.0
@@ -43,8 +45,6 @@ class Chart(Figure):
     """A figure that shows itself when it ends a notebook's cell."""
 
     def _repr_png_(self) -> bytes:
-        from demo_lib.plots.render import png
-
         return png(self)
 
 
@@ -123,31 +123,7 @@ def legend(figure: Figure, entries: Mapping[str, Any]) -> None:
     )
 
 
-def tick_text(value: float, _position: object = None) -> str:
-    """A tick in full, with thousands marked: never an offset or a power of ten."""
-    shown = np.format_float_positional(round(value, 12) + 0.0, 10, fractional=False, trim="-")
-    return (f"{value:,.0f}" if abs(value) >= 1000 and "." not in shown else shown).replace("-", "−")
-
-
-def number_axis(axis: Axis, *, log: bool = False) -> None:
-    """Tick an axis of quantities. Call it after drawing, as a log scale looks at the range."""
-    if log:
-        axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
-        low, high = sorted(axis.get_view_interval())
-        if high < 5 * low:
-            axis.set_major_locator(MaxNLocator(6))
-        elif high < 300 * low:
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_minor_formatter(NullFormatter())
-    axis.set_major_formatter(FuncFormatter(tick_text))
-
-
 def whole_axis(axis: Axis, most: int = 9) -> None:
     """Tick an axis of years or ages."""
     axis.set_major_locator(MaxNLocator(most, integer=True, steps=(1, 2, 5, 10)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:zg}"))
-
-
-def wrapped(label: str, width: int, lines: int = 3) -> str:
-    """A long label broken over a few lines."""
-    return "\n".join(textwrap.wrap(label, width, max_lines=lines, placeholder="…"))

@@ -7,7 +7,7 @@ import pandas as pd
 from demo_lib.ages import age_label
 from demo_lib.errors import listing
 from demo_lib.io.kinds import KINDS
-from demo_lib.io.places import inegi_parent
+from demo_lib.io.labels.places import inegi_parent
 from demo_lib.io.reading import Reading
 from demo_lib.runs.course import Plan
 from demo_lib.study import Study

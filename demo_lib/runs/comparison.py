@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from demo_lib.analysis.records import INDICATOR_COLUMNS, read_records
 from demo_lib.io.writing import write_csv
 from demo_lib.language import Translator
 from demo_lib.runs import manifest
@@ -13,7 +14,6 @@ from demo_lib.runs.batch import Batch
 from demo_lib.runs.folders import publish
 from demo_lib.runs.jobs import Job, Outcome
 from demo_lib.workbook.chapter_tables import heading
-from demo_lib.workbook.records import INDICATOR_COLUMNS, read_records
 
 _FIRST_CHOICES = ("population", "e0", "tfr")
 

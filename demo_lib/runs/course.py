@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from demo_lib.analysis.needs import missing
+from demo_lib.analysis.shared.needs import missing
 from demo_lib.bundle import NOTEBOOKS
 from demo_lib.errors import DataWarning, InputError, suggestion
 from demo_lib.study import Study

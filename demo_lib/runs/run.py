@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from demo_lib import display
+from demo_lib.analysis.records import read_records, write_indicators
 from demo_lib.bundle import DATA
 from demo_lib.errors import InputError
 from demo_lib.runs import course, manifest
@@ -15,7 +16,6 @@ from demo_lib.runs.folders import publish, require_usable
 from demo_lib.runs.kernels import Task, execute_all
 from demo_lib.study import Study, load_study
 from demo_lib.study.file import OWN_PARAMETERS
-from demo_lib.workbook.records import read_records, write_indicators
 
 Progress = Callable[[str, int, int], None]
 
@@ -118,8 +118,8 @@ def tasks(run: Run, stage: Path, progress: Progress) -> list[Task]:
 
 def hand_over(plan: course.Plan, stage: Path) -> dict[str, Any]:
     """Write what gathers all chapters. Returns the manifest's account of them."""
-    from demo_lib.workbook.report import write_report
-    from demo_lib.workbook.spreadsheet import write_spreadsheet
+    from demo_lib.report.page import write_report
+    from demo_lib.report.spreadsheet import write_spreadsheet
 
     write_indicators(stage)
     write_spreadsheet(stage)

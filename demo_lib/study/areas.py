@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from demo_lib.errors import InputError
-from demo_lib.io.places import inegi_parent
+from demo_lib.io.labels.places import inegi_parent
 
 RESERVED = frozenset({"abroad", "usa", "other_country", "unknown"})
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from demo_lib.io.places import NATION, STATES
+from demo_lib.io.labels.places import NATION, STATES
 from demo_lib.study.areas import Areas
 from demo_lib.study.layers import Layer
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from demo_lib.errors import InputError, warn
 from demo_lib.io.kinds import KINDS
-from demo_lib.io.places import is_inegi
+from demo_lib.io.labels.places import is_inegi
 from demo_lib.io.reading import Reading, read_source
 from demo_lib.study.areas import Areas
 from demo_lib.study.file import Source

@@ -12,7 +12,7 @@ import xarray as xr
 from demo_lib.ages import SEXES
 from demo_lib.errors import InputError, listing, require_choice, suggestion
 from demo_lib.io.kinds import KINDS
-from demo_lib.io.places import is_inegi
+from demo_lib.io.labels.places import is_inegi
 from demo_lib.io.reading import Reading
 from demo_lib.study.areas import RESERVED, Areas
 from demo_lib.study.arrays import finest_grid, to_array

@@ -14,7 +14,8 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib import display
-from demo_lib.analysis.needs import Need, missing
+from demo_lib.analysis.records import INDICATOR_COLUMNS, Record, write_indicators
+from demo_lib.analysis.shared.needs import Need, missing
 from demo_lib.errors import DataWarning, InputError
 from demo_lib.io.writing import write_csv
 from demo_lib.language import Translator
@@ -24,7 +25,6 @@ from demo_lib.workbook.chapter_log import AMBER, Log
 from demo_lib.workbook.chapter_parameters import study_from
 from demo_lib.workbook.chapter_tables import Digits, Result
 from demo_lib.workbook.exercises import judge
-from demo_lib.workbook.records import INDICATOR_COLUMNS, Record, write_indicators
 from demo_lib.workbook.sliders import Sliders
 
 if TYPE_CHECKING:

@@ -9,11 +9,15 @@ from thesis import POPULATION
 
 from demo_lib import census
 from demo_lib.ages import SEXES, AgeGrid, align_ages, between, regroup
-from demo_lib.analysis import evaluation_tables as tables
 from demo_lib.analysis.base_population import BASE, base_population
-from demo_lib.analysis.base_population_parts import parts, parts_and_controls
-from demo_lib.analysis.evaluation import later_census_years, mid_year_population, population_years
-from demo_lib.analysis.evaluation_correction import correct_census
+from demo_lib.analysis.base_population.inner_areas import parts, parts_and_controls
+from demo_lib.analysis.evaluation import (
+    later_census_years,
+    mid_year_population,
+    population_years,
+    tables,
+)
+from demo_lib.analysis.evaluation.correction import correct_census
 from demo_lib.errors import DataWarning, InputError
 from demo_lib.raking import rake
 from demo_lib.study import load_study

@@ -49,8 +49,8 @@ def town(tmp_path_factory):
 @pytest.fixture(scope="session")
 def town_run(town, tmp_path_factory):
     """The foundations chapter on the town, in Spanish, run by plain papermill."""
-    from demo_lib.workbook.report import write_report
-    from demo_lib.workbook.spreadsheet import write_spreadsheet
+    from demo_lib.report.page import write_report
+    from demo_lib.report.spreadsheet import write_spreadsheet
 
     out = tmp_path_factory.mktemp("run")
     (out / "notebooks").mkdir()

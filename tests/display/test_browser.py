@@ -15,7 +15,7 @@ from lesson_trials import tagged
 from playwright.sync_api import expect, sync_playwright
 from support import ROOT
 
-from demo_lib.workbook.report import write_report
+from demo_lib.report.page import write_report
 
 pytestmark = pytest.mark.browser
 PATIENCE = 180_000

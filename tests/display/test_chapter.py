@@ -3,13 +3,14 @@ import pandas as pd
 import pytest
 
 from demo_lib import display, plots
-from demo_lib.analysis import foundations, needs
+from demo_lib.analysis import foundations
+from demo_lib.analysis.records import read_records
+from demo_lib.analysis.shared import needs
 from demo_lib.errors import InputError, warn
 from demo_lib.study import load_study
 from demo_lib.workbook import open_chapter
 from demo_lib.workbook.chapter_parameters import study_from
 from demo_lib.workbook.exercises import judge
-from demo_lib.workbook.records import read_records
 
 
 @pytest.fixture

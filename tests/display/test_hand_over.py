@@ -4,7 +4,8 @@ import re
 import openpyxl
 import pandas as pd
 
-from demo_lib.workbook import open_chapter, spreadsheet
+from demo_lib.report import spreadsheet
+from demo_lib.workbook import open_chapter
 
 
 def test_the_summary_is_in_spanish_and_names_stay_text(town_run, hostile):

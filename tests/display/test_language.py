@@ -6,7 +6,7 @@ from string import Formatter
 import pytest
 
 from demo_lib import analysis
-from demo_lib.analysis.needs import Need
+from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import listing
 from demo_lib.language import LOCALE, Translator, read_catalogue
 

@@ -5,8 +5,8 @@ import pytest
 from support import SHARED, published
 
 from demo_lib.analysis import forecast
-from demo_lib.analysis.forecast_backtests import track_record
-from demo_lib.analysis.forecast_rates import fertility_model
+from demo_lib.analysis.forecast.backtests import track_record
+from demo_lib.analysis.forecast.rates import fertility_model
 from demo_lib.fertility import total_fertility
 from demo_lib.forecast import backtest_scores
 from demo_lib.mortality import life_expectancy

@@ -7,9 +7,9 @@ from support import SHARED
 
 from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis import forecast
-from demo_lib.analysis.forecast_backtests import track_record
-from demo_lib.analysis.forecast_rates import fertility_model, mortality_model
-from demo_lib.analysis.needs import missing
+from demo_lib.analysis.forecast.backtests import track_record
+from demo_lib.analysis.forecast.rates import fertility_model, mortality_model
+from demo_lib.analysis.shared.needs import missing
 from demo_lib.errors import DataWarning, InputError
 from demo_lib.fertility import total_fertility
 from demo_lib.mortality import life_expectancy

@@ -7,7 +7,8 @@ import pytest
 import xlwt
 
 from demo_lib import InputError, read_table
-from demo_lib.io import containers, text_files
+from demo_lib.io.containers import formats as containers
+from demo_lib.io.containers import text_files
 
 CELLS = [["Área", "Año", "Sexo", "Población"], ["Álamos", 2020, "Hombres", 12.345]]
 CELLS += [["Álamos", 2020, "Mujeres", 1300.5]]

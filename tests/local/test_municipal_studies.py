@@ -11,9 +11,9 @@ from support import SHARED
 
 from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis import municipalities as analysis
-from demo_lib.analysis.boundaries import past_census, split_parents, stable_areas
-from demo_lib.analysis.needs import missing
-from demo_lib.analysis.territory import (
+from demo_lib.analysis.shared.boundaries import past_census, split_parents, stable_areas
+from demo_lib.analysis.shared.needs import missing
+from demo_lib.analysis.shared.territory import (
     NO_CENSUS,
     NO_CONTROL,
     NO_MUNICIPALITIES,

@@ -12,13 +12,14 @@ from studies import small_study
 from support import SHARED
 
 from demo_lib.ages import AgeGrid, regroup
-from demo_lib.analysis import regions, regions_tables
-from demo_lib.analysis.forecast_migration import net_migration_forecast
+from demo_lib.analysis import regions
+from demo_lib.analysis.forecast.migration import net_migration_forecast
 from demo_lib.analysis.migration import net_migrants
-from demo_lib.analysis.needs import missing
-from demo_lib.analysis.regions_membership import groupings, main_grouping
-from demo_lib.analysis.regions_migration import INWARD, OUTWARD, smooth_migration
-from demo_lib.analysis.regions_published import distance_from_published, published_base
+from demo_lib.analysis.regions import tables as regions_tables
+from demo_lib.analysis.regions.membership import groupings, main_grouping
+from demo_lib.analysis.regions.migration import INWARD, OUTWARD, smooth_migration
+from demo_lib.analysis.regions.published import distance_from_published, published_base
+from demo_lib.analysis.shared.needs import missing
 from demo_lib.errors import DataWarning, InputError
 from demo_lib.migration.schedules import rogers_castro
 from demo_lib.projection.regional_step import step_backward, step_forward

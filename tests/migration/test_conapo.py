@@ -7,9 +7,10 @@ from numpy.testing import assert_allclose
 from support import SHARED, published
 
 from demo_lib.ages import AgeGrid
-from demo_lib.analysis import migration, migration_flows
+from demo_lib.analysis import migration
+from demo_lib.analysis.migration import flows as migration_flows
 from demo_lib.analysis.multiregional import multiregional_projection
-from demo_lib.analysis.multiregional_internal import matrix_rates, migraproduction_trends
+from demo_lib.analysis.multiregional.internal import matrix_rates, migraproduction_trends
 from demo_lib.study import load_study
 
 pytestmark = [

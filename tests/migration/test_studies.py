@@ -12,12 +12,14 @@ from support import ROOT
 from thesis import assert_printed, result
 
 from demo_lib.ages import AgeGrid
-from demo_lib.analysis import migration, migration_checks, multiregional, multiregional_tables
-from demo_lib.analysis.forecast_migration import migration_forecast
-from demo_lib.analysis.forecast_rates import fertility_forecast, mortality_forecast
-from demo_lib.analysis.migration_flows import census_answers, migration_indices
+from demo_lib.analysis import migration, multiregional
+from demo_lib.analysis.forecast.migration import migration_forecast
+from demo_lib.analysis.forecast.rates import fertility_forecast, mortality_forecast
+from demo_lib.analysis.migration import checks as migration_checks
+from demo_lib.analysis.migration.flows import census_answers, migration_indices
 from demo_lib.analysis.multiregional import multiregional_projection
-from demo_lib.analysis.multiregional_internal import matrix_rates, transitions
+from demo_lib.analysis.multiregional import tables as multiregional_tables
+from demo_lib.analysis.multiregional.internal import matrix_rates, transitions
 from demo_lib.errors import DataWarning, InputError
 from demo_lib.fertility import spread_fertility
 from demo_lib.mortality import life_expectancy, life_table, survival_ratios

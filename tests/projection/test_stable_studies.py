@@ -7,7 +7,7 @@ from stable import ABRIDGED, E0, GROWTH, MOTHERS, TFR, stable
 from studies import small_study
 
 from demo_lib.analysis.fertility import births_and_population
-from demo_lib.analysis.forecast_rates import mortality_forecast
+from demo_lib.analysis.forecast.rates import mortality_forecast
 from demo_lib.analysis.mortality import observed_life_tables
 from demo_lib.analysis.projection import assumptions, projection
 from demo_lib.errors import DataWarning, InputError

@@ -9,10 +9,10 @@ from thesis import DEATHS, POPULATION, assert_printed, indicator, result
 
 from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis import projection as analysis
-from demo_lib.analysis import projection_checks as checks
-from demo_lib.analysis.events import share_registered
 from demo_lib.analysis.fertility import observed_fertility
 from demo_lib.analysis.mortality import deaths_and_population, observed_life_tables
+from demo_lib.analysis.projection import checks
+from demo_lib.analysis.shared.events import share_registered
 from demo_lib.errors import DataWarning, InputError
 from demo_lib.fertility import total_fertility
 from demo_lib.recipes import adi_2003

@@ -8,7 +8,7 @@ from support import SHARED
 
 from demo_lib.ages import SEXES
 from demo_lib.analysis import estimates, small_areas
-from demo_lib.analysis.needs import missing
+from demo_lib.analysis.shared.needs import missing
 from demo_lib.errors import DataWarning, InputError
 from demo_lib.smallarea import percentage_error, score_methods
 from demo_lib.study import load_study

@@ -3,7 +3,7 @@ from numpy.testing import assert_allclose
 from studies import small_study
 
 from demo_lib.ages import AgeGrid
-from demo_lib.analysis.events import averaging_years, events
+from demo_lib.analysis.shared.events import averaging_years, events
 from demo_lib.errors import DataWarning, InputError
 
 HEAD = "area,year,sex,age,width,deaths\n"

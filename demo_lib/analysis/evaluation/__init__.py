@@ -1,0 +1,20 @@
+"""Chapter 1: the censuses judged and corrected, and the people at risk in any year."""
+
+from demo_lib.analysis.evaluation.correction import correct_census
+from demo_lib.analysis.evaluation.exposure import (
+    Period,
+    abridged,
+    along_years,
+    events_and_exposure,
+    periods,
+    population_at,
+    thinned,
+)
+from demo_lib.analysis.evaluation.mid_year import (
+    NEEDS,
+    POPULATION,
+    later_census_years,
+    mid_year_population,
+    population_years,
+)
+from demo_lib.analysis.evaluation.tables import five_year_groups

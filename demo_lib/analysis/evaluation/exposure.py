@@ -1,0 +1,106 @@
+"""The years in which a study's rates are measured, and the people at risk in them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from demo_lib.ages import AgeGrid, align_ages, regroup
+from demo_lib.analysis.evaluation.mid_year import mid_year_population, population_years
+from demo_lib.analysis.shared.events import averaging_years, event_years, exposure_year, mean_events
+from demo_lib.errors import InputError, listing, warn
+from demo_lib.study import Study
+
+# Events this many years before a population count can still be set against it.
+_REACH = 5
+
+
+@dataclass(frozen=True)
+class Period:
+    """The `years` whose events are averaged, and the `year` that the average stands for."""
+
+    year: int
+    years: tuple[int, ...]
+
+
+def thinned(years: Sequence[int]) -> list[int]:
+    """All of a few years; of a long series, the last and those ten and twenty years before it."""
+    if len(years) <= 3:
+        return list(years)
+    picks = {min(years, key=lambda year: abs(year - years[-1] + back)) for back in (0, 10, 20)}
+    return sorted(picks)
+
+
+def periods(
+    study: Study, kind: str, by: Sequence[str], chosen: Sequence[int] | None = None
+) -> list[Period]:
+    """A period for each count of the population up to the launch, as `thinned`.
+
+    It is centred on the count's year or, without events for that year, on the last year before it
+    that has them; events given as a total for several years stand at the middle of those.
+    `chosen` years replace the latest period.
+    """
+    usable = set(event_years(study, kind, by))
+    measured = usable & {*study.years(kind, by=by), *study.years(kind, by=("year_occurred",))}
+    centres = {
+        min(int(exposure_year(study, kind, max(near))), study.launch)
+        for count in population_years(study)
+        if (near := measured & set(range(count - _REACH, count + 1)))
+    }
+    found = [
+        Period(y, tuple(averaging_years(study, kind, y, by))) for y in thinned(sorted(centres))
+    ]
+    if not chosen:
+        return found
+    if wrong := [year for year in chosen if year not in usable or year > study.launch + 1]:
+        allowed = sorted((year for year in usable if year <= study.launch + 1), reverse=True)
+        raise InputError(
+            f"`{kind}` of {listing(wrong)} cannot be used for a launch in {study.launch}. "
+            f"Choose among {listing(allowed)}."
+        )
+    latest = Period(min(round(float(np.mean(chosen))), study.launch), tuple(sorted(set(chosen))))
+    return [*(period for period in found[:-1] if period.year < min(chosen)), latest]
+
+
+def events_and_exposure(
+    study: Study, kind: str, by: Sequence[str], spans: Sequence[Period]
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """Yearly events and the population at the centre of each period, each along `year`."""
+    events = [mean_events(study, kind, period.years, by) for period in spans]
+    middles = [np.mean([exposure_year(study, kind, y) for y in period.years]) for period in spans]
+    people = [population_at(study, float(middle)) for middle in middles]
+    years = [period.year for period in spans]
+    return along_years(events, years), along_years(people, years)
+
+
+def along_years(counts: Sequence[xr.DataArray], years: Sequence[int]) -> xr.DataArray:
+    """Stack tables of counts, on the age groups that they share."""
+    tables = [table.drop_vars("year", errors="ignore") for table in align_ages(*counts)]
+    return xr.concat(tables, "year", join="exact").assign_coords(year=list(years))
+
+
+def population_at(study: Study, year: float) -> xr.DataArray:
+    """The mid-year population by sex and age in any year near the counts up to the launch.
+
+    Between counts, and just beyond them, each age group grows geometrically.
+    """
+    known = population_years(study)
+    if year in known:
+        return mid_year_population(study, int(year))
+    if len(known) == 1:
+        warn(f"With one count only, the population of {known[0]} stands in for that of {year:g}.")
+        return mid_year_population(study, known[0])
+    position = int(np.clip(np.searchsorted(known, year), 1, len(known) - 1))
+    start, end = known[position - 1], known[position]
+    first, second = along_years([mid_year_population(study, y) for y in (start, end)], [start, end])
+    first, second = first.drop_vars("year"), second.drop_vars("year")
+    weight = (year - start) / (end - start)
+    geometric = first * (second / first.where(first * second > 0)) ** weight
+    return geometric.fillna((first + (second - first) * weight).clip(min=0))
+
+
+def abridged(counts: xr.DataArray) -> xr.DataArray:
+    """Counts at ages 0, 1-4, 5-9 ... as far as their own groups allow."""
+    bounds = AgeGrid.of(counts).starts
+    return regroup(counts, AgeGrid(tuple(age for age in bounds if age == 1 or age % 5 == 0)))

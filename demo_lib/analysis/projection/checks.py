@@ -1,0 +1,101 @@
+"""A study's projection against later counts, and against the one that San Román (2003) printed."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from demo_lib.ages import align_ages
+from demo_lib.analysis.projection.projected import projection
+from demo_lib.analysis.projection.thesis import thesis_total
+from demo_lib.analysis.shared.needs import Need
+from demo_lib.bundle import DATA
+from demo_lib.growth import years_between
+from demo_lib.recipes.adi_2003 import CORRECTIONS
+from demo_lib.study import Study, load_study
+
+_BY = ("sex", "age")
+_SOURCES = {"population": "Population table", "census": "Census"}
+_THESIS_FILES = [DATA / name / "study.yml" for name in ("sonora", "sonora-2003")]
+
+LATER_COUNTS = Need(
+    "a `census` or `population` for a year after the launch, up to the horizon",
+    lambda study: bool(_later(study, ())),
+)
+LATER_AGES = Need(
+    "a `census` or `population` by sex and age for a year after the launch, up to the horizon",
+    lambda study: bool(_later(study, _BY)),
+)
+THESIS_TABLES = Need(
+    "the tables of San Román (2003), as in the studies `sonora` and `sonora-2003`",
+    lambda study: any(study.file.samefile(file) for file in _THESIS_FILES),
+)
+
+
+def later_totals(study: Study) -> pd.DataFrame:
+    """Each later count, the projection on its date, and the projection's error in per cent.
+
+    A census is taken as enumerated. Of a yearly `population` table, every fifth year is used.
+    """
+    rows = [
+        {
+            "year": year,
+            "source": _SOURCES[kind],
+            "observed": float(study.counts(kind, year, by=())),
+            "projected": float(_projected_on(study, kind, year).sum()),
+        }
+        for year, kind in _later(study, ())
+    ]
+    table = pd.DataFrame(rows).set_index("year")
+    return table.assign(error_percent=100 * (table["projected"] / table["observed"] - 1))
+
+
+def later_ages(study: Study) -> tuple[int, xr.Dataset]:
+    """The last later census, or else the last `population`, and the projection on shared ages."""
+    year, kind = max(_later(study, _BY), key=lambda count: (count[1] == "census", count[0]))
+    observed, projected = align_ages(study.counts(kind, year), _projected_on(study, kind, year))
+    return year, xr.Dataset({"observed": observed, "projected": projected})
+
+
+def way_from_thesis(study: Study) -> pd.DataFrame:
+    """Sonora's total in 2030 as printed, then after each correction, added to those before it.
+
+    The last row is the projection of the study `sonora` with its default settings.
+    """
+    printed, repaired = load_study("sonora-2003"), load_study("sonora")
+    same = ("file", "area", "launch", "horizon", "settings")
+    if all(getattr(study, name) == getattr(repaired, name) for name in same):
+        repaired = study
+    totals = {
+        "As printed": thesis_total(printed),
+        "Undo the running sums of deaths": thesis_total(repaired),
+    }
+    for count, words in enumerate(CORRECTIONS.values(), 1):
+        totals[words] = thesis_total(repaired, list(CORRECTIONS)[:count])
+    for words, migration in (("Use observed rates and bounded paths", 0), ("Add migration", 1)):
+        totals[words] = float(projection(repaired, migration=migration).population[-1].sum())
+    total = pd.Series(totals).rename_axis("correction")
+    return pd.DataFrame({"total": total, "change": total.diff()})
+
+
+def _later(study: Study, by: tuple[str, ...]) -> list[tuple[int, str]]:
+    found = []
+    for kind in _SOURCES:
+        years = [y for y in study.years(kind, by=by) if study.launch < y <= study.horizon]
+        if kind == "population" and len(years) > 8:
+            years = [year for year in years if (year - study.launch) % 5 == 0] or years
+        found += [(year, kind) for year in years]
+    return sorted(found)
+
+
+def _projected_on(study: Study, kind: str, year: int) -> xr.DataArray:
+    """The projection on a count's date, on the straight line through the nearest two years."""
+    population = projection(study).population
+    when, years = float(year), population["year"].values
+    if kind == "census":
+        when += years_between(date(year, 6, 30), study.census_date(year))
+    at = int(np.clip(np.searchsorted(years, when), 1, len(years) - 1))
+    first, second = (population.isel(year=index, drop=True) for index in (at - 1, at))
+    share = (when - years[at - 1]) / (years[at] - years[at - 1])
+    return (first + (second - first) * share).clip(min=0)

@@ -1,0 +1,1 @@
+"""What the chapters share. It knows of no chapter."""

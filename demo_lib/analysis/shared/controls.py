@@ -1,0 +1,87 @@
+"""The official totals that regions and municipalities must add up to."""
+
+from datetime import date
+
+import numpy as np
+import xarray as xr
+
+from demo_lib.ages import AgeGrid, regroup
+from demo_lib.analysis.shared.dates import projected_years
+from demo_lib.census import graduate
+from demo_lib.errors import InputError, listing, warn
+from demo_lib.growth import years_between
+from demo_lib.study import Study
+
+# Official projections run further, but few are older and local tables would be mostly zeros.
+OLDEST = 100
+BY = ("sex", "age")
+_FAR = 0.15
+
+
+def has_control(study: Study, state: str) -> bool:
+    """Whether `control` gives the state by sex and age for the launch or later."""
+    return any(year >= study.launch for year in study.years("control", state, BY))
+
+
+def control_years(study: Study, area: str, by: tuple[str, ...] = BY) -> list[int]:
+    """The years of an area's `control` that span the launch to the horizon."""
+    years = study.years("control", area, by)
+    before, after = (
+        [y for y in years if y <= study.launch],
+        [y for y in years if y >= study.horizon],
+    )
+    if not before or not after:
+        have = f"runs from {years[0]} to {years[-1]}" if years else "is missing"
+        raise InputError(
+            f"The `control` for {study.areas.name(area)} {have}, but the projection runs from "
+            f"{study.launch} to {study.horizon}. Add those years, or change `launch` or `horizon`."
+        )
+    return [year for year in years if before[-1] <= year <= after[0]]
+
+
+def state_control(study: Study, state: str) -> xr.DataArray:
+    """The state's control by year, sex and single age up to 100+, from launch to horizon."""
+
+    def compute() -> xr.DataArray:
+        control = every_year(study, study.counts("control", control_years(study, state), state))
+        grid = AgeGrid.of(control)
+        if grid.starts[0] != 0 or not grid.is_open or grid.starts[-1] < 55:
+            raise InputError(
+                f"The `control` for {study.areas.name(state)} has the ages {listing(grid.labels)}. "
+                "Give all ages from 0, with an open group at 55 or later."
+            )
+        if grid.step != 1:
+            warn("The state's control is by age group, and was graduated to single ages.")
+            control = graduate(control)
+        return regroup(control, AgeGrid.single(min(grid.starts[-1], OLDEST)))
+
+    return study.remember(("state_control", state), compute)
+
+
+def warn_if_far(study: Study, state: str, census: xr.DataArray) -> None:
+    """Point out a launch census that is too far from the control for omission to explain it."""
+    counted, official = float(census.sum()), float(state_control(study, state).isel(year=0).sum())
+    if abs(counted - official) > _FAR * official:
+        warn(
+            f"The municipalities of {study.areas.name(state)} have {counted:,.0f} people in the "
+            f"census and {official:,.0f} in `control`, to which they are scaled. Check that none "
+            "is missing, and that both tables count persons."
+        )
+
+
+def every_year(study: Study, control: xr.DataArray) -> xr.DataArray:
+    """A control for each year of the projection, linear between the years that it gives."""
+    years = projected_years(study)
+    if np.isin(years, control["year"]).all():
+        return control.sel(year=years)
+    warn("The control skips some years, which were interpolated in a straight line.")
+    return control.interp(year=years)
+
+
+def on_census_day(study: Study, totals: xr.DataArray, year: int) -> xr.DataArray:
+    """Mid-year figures at the date of a census, on a straight line between the nearest two."""
+    when = year + years_between(date(year, 7, 1), study.census_date(year))
+    years = totals["year"].values
+    low = int(np.clip(np.floor(when), years[0], years[-1] - 1))
+    before, after = (totals.sel(year=y, drop=True) for y in (low, low + 1))
+    return before + (when - low) * (after - before)

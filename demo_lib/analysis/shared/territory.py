@@ -1,0 +1,145 @@
+"""Which municipalities a study has, which state holds each, and where they lie."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from demo_lib.errors import InputError, listing, warn
+from demo_lib.io.labels.places import NATION, STATES
+from demo_lib.io.maps import Shapes, neighbours, read_map
+from demo_lib.study import Study
+
+
+@dataclass(frozen=True)
+class Territory:
+    """The municipalities with a launch census in each state, and why other areas are left out."""
+
+    states: dict[str, list[str]]
+    left_out: dict[str, str]
+
+    @property
+    def municipalities(self) -> list[str]:
+        return [code for codes in self.states.values() for code in codes]
+
+
+NO_CENSUS = "no census at the launch"
+NO_MUNICIPALITIES = "no municipality with a census at the launch"
+NO_CONTROL = "no control for the state"
+
+
+def territory(study: Study) -> Territory:
+    """The municipalities of the study's area or, for a nation, those of its states."""
+    return study.remember("territory", lambda: _territory(study))
+
+
+def is_unspecified(code: str) -> bool:
+    """Whether this is one of INEGI's codes for people whose municipality is not known."""
+    return len(code) == 5 and code.isdigit() and code[:2] in STATES and code[2:] >= "996"
+
+
+def parts_of(study: Study, area: str) -> list[str]:
+    """The areas one level inside `area`.
+
+    If nothing is nested in the study's own area, the other areas of its censuses are its parts.
+    """
+    children = study.areas.children(area)
+    if not children and area == study.area and study.areas.parent(area) is None:
+        counted = study.areas_in("census")
+        tops = [code for code in counted if study.areas.parent(code) is None and code != area]
+        children = tops if area not in counted or _add_up(study, tops) else []
+    return [code for code in children if not is_unspecified(code)]
+
+
+def counted(study: Study, codes: Iterable[str], year: int, by: tuple[str, ...] = ()) -> list[str]:
+    """Those of `codes` that the census of `year` has, as such or through all their localities."""
+    reported = study.remember(
+        ("counted", year, by), lambda: set(study.areas_in("census", year, by))
+    )
+    return [
+        code
+        for code in codes
+        if code in reported
+        or (study.areas.children(code) and year in study.years("census", code, by))
+    ]
+
+
+def named(study: Study, codes: Iterable[str], most: int = 8) -> str:
+    """Areas for a message: each one's name, with its code if that differs."""
+    names = ((study.areas.name(code), code) for code in codes)
+    return listing((code if name == code else f"{name} ({code})" for name, code in names), most)
+
+
+def left_out_table(study: Study, left_out: dict[str, str]) -> pd.DataFrame:
+    """One row for each area that is not projected, with its name and the reason."""
+    rows = [(code, study.areas.name(code), reason) for code, reason in sorted(left_out.items())]
+    return pd.DataFrame(rows, columns=["area", "name", "reason"])
+
+
+def study_shapes(study: Study) -> Shapes | None:
+    """The boundaries in the study's `map`, if it has one."""
+    if (path := study.map) is None:
+        return None
+    return study.remember("shapes", lambda: read_map(path, study.areas.codes))
+
+
+def shapes_for(study: Study, codes: Iterable[str]) -> Shapes | None:
+    """The study's map if it can show these areas; otherwise None, and charts stand in for it."""
+    shapes, codes = study_shapes(study), list(codes)
+    absent = [code for code in codes if code not in shapes] if shapes else []
+    if absent:
+        warn(f"The map has no boundary for {named(study, absent)}. Check its `area` property.")
+    return None if len(absent) == len(codes) else shapes
+
+
+def study_neighbours(study: Study) -> dict[str, list[str]]:
+    """The areas that adjoin each area of the study's `map`."""
+    if (shapes := study_shapes(study)) is None:
+        raise InputError("Neighbours come from a map. Add `map` to the study file.")
+    return study.remember("neighbours", lambda: neighbours(shapes))
+
+
+def _territory(study: Study) -> Territory:
+    states = parts_of(study, study.area) if _is_nation(study) else [study.area]
+    parts = {state: parts_of(study, state) for state in states}
+    every = [code for codes in parts.values() for code in codes]
+    present = set(counted(study, every, study.launch))
+    found, left_out = {}, {}
+    for state, codes in parts.items():
+        if present.isdisjoint(codes):
+            left_out[state] = NO_MUNICIPALITIES
+        else:
+            found[state] = [code for code in codes if code in present]
+            left_out |= {code: NO_CENSUS for code in codes if code not in present}
+    return Territory(found, left_out)
+
+
+def _is_nation(study: Study) -> bool:
+    """Whether the municipalities lie two levels down, under states."""
+    if study.area in STATES:
+        return False
+    inner = [code for code in study.areas.children(study.area) if study.areas.children(code)]
+    if study.area == NATION:
+        return bool(inner)
+    controlled = set(study.areas_in("control")) if inner else set()
+    if controlled.isdisjoint(inner):
+        return False
+    # A state's municipalities may have controls and localities too, but by wider ages.
+    state = next(code for code in inner if code in controlled)
+    return study.area not in controlled or _ages(study, state) >= _ages(study, study.area)
+
+
+def _ages(study: Study, area: str) -> int:
+    rows = study.rows("control", study.years("control", area)[0], area)
+    return rows["age"].nunique() if "age" in rows else 0
+
+
+def _add_up(study: Study, codes: list[str]) -> bool:
+    """Whether these areas hold as many people as the study's own, and so are not its peers."""
+    present = counted(study, codes, study.launch)
+    if not present or not counted(study, [study.area], study.launch):
+        return bool(present)
+    whole = float(study.counts("census", study.launch, by=()))
+    return (
+        abs(float(study.counts("census", study.launch, present, by=()).sum()) - whole) < whole / 50
+    )

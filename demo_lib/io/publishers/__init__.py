@@ -1,0 +1,1 @@
+"""Reading, stage 4: what a publisher's own layout means."""

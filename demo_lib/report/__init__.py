@@ -1,0 +1,1 @@
+"""What a run hands over: `report.html` and `tables.xlsx`."""
