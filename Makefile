@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+LOWEST := .venv/lowest/$(notdir $(BIN))
+NBVAL := $(BIN)/pytest -n auto --dist loadscope --nbval --nbval-current-env notebooks
 
-.PHONY: run lab test lint notebooks benchmarks
+.PHONY: run lab test guards lint notebooks benchmarks
 
 run: .venv/installed  ## every chapter on its default study, or: make run STUDY=my-study
 	$(BIN)/demolib run $(if $(STUDY),"$(STUDY)")
@@ -11,9 +13,14 @@ lab: .venv/installed  ## open the course in JupyterLab
 	$(BIN)/demolib lab
 
 test: lint  ## lint, types, tests, and the notebooks against their stored outputs
-	$(BIN)/pytest -n auto -ra
-	$(BIN)/pytest --nbval --nbval-current-env notebooks
+	$(BIN)/pytest -n auto -ra -m "not guard"
+	$(NBVAL)
 
+guards: .venv/installed-test .venv/lowest/installed  ## the release, other processors, old libraries
+	$(BIN)/pytest -n auto -ra -m guard
+	$(BIN)/python tools/plain_processor.py $(NBVAL)
+	$(LOWEST)/demolib run sonora --out .venv/lowest/sonora
+	$(LOWEST)/demolib report simulated --out .venv/lowest/simulated
 lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -34,4 +41,10 @@ benchmarks: .venv/installed-test
 
 .venv/installed-test: .venv/installed
 	$(INSTALL) --editable ".[cluster,test]"
+	touch $@
+
+.venv/lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(PYTHON) tools/lowest_versions.py > .venv/lowest/pins.txt
+	$(LOWEST)/python -m pip install --quiet --constraint .venv/lowest/pins.txt --editable .
 	touch $@

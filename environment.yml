@@ -25,7 +25,7 @@ dependencies:
   - requests>=2.31
   - rich>=13.7
   - scipy>=1.13
-  - statsmodels>=0.14.5
+  - statsmodels>=0.14.6
   - typer>=0.16
   - xarray>=2025.6
   - xlsxwriter>=3.2

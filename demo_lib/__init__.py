@@ -9,12 +9,17 @@ from demo_lib.aliases import Redirect
 from demo_lib.errors import DataWarning, InputError
 
 if TYPE_CHECKING:
+    from demo_lib.analysis.chapters import results
     from demo_lib.io import read_table
     from demo_lib.study import load_study
 
-__all__ = ["DataWarning", "InputError", "load_study", "read_table"]
+__all__ = ["DataWarning", "InputError", "load_study", "read_table", "results"]
 
-_HOMES = {"load_study": "demo_lib.study", "read_table": "demo_lib.io"}
+_HOMES = {
+    "load_study": "demo_lib.study",
+    "read_table": "demo_lib.io",
+    "results": "demo_lib.analysis.chapters",
+}
 
 sys.meta_path.append(Redirect())
 

@@ -11,8 +11,9 @@ from typing import Annotated, Any
 
 import typer
 
-from demo_lib.errors import DataWarning, InputError, RunError
+from demo_lib.errors import DataWarning, InputError, RunError, explained
 from demo_lib.runs import terminal
+from demo_lib.runs.processes import cores, start_quickly
 from demo_lib.runs.terminal import say
 
 app = typer.Typer(
@@ -25,6 +26,9 @@ app = typer.Typer(
 
 _STUDY = "A bundled study (sonora, sonora-2003, simulated), a study file or its folder."
 _PAIR = "NAME=VALUE"
+AnyStudy = Annotated[
+    str | None, typer.Argument(help=f"{_STUDY} Without one, each chapter runs on its own default.")
+]
 Chapters = Annotated[
     str,
     typer.Option(
@@ -57,10 +61,7 @@ def _column_option(flag: str, help: str) -> Any:
 
 @app.command()
 def run(
-    study: Annotated[
-        str | None,
-        typer.Argument(help=f"{_STUDY} Without one, each chapter runs on its own default."),
-    ] = None,
+    study: AnyStudy = None,
     chapters: Chapters = "",
     parameters: Parameters = None,
     out: Out = None,
@@ -68,9 +69,24 @@ def run(
     workers: Workers = None,
 ) -> None:
     """Run the notebooks, and write their tables, figures and report."""
-    from demo_lib.runs.run import perform, prepare
+    from demo_lib.runs.run import prepare
 
-    runs = prepare(study, _listed(chapters), _overrides(parameters), out, notebooks)
+    _perform(prepare(study, _listed(chapters), _overrides(parameters), out, notebooks), workers)
+
+
+@app.command()
+def report(
+    study: AnyStudy = None, chapters: Chapters = "", parameters: Parameters = None, out: Out = None
+) -> None:
+    """Write the same results and a report of them, without running the notebooks."""
+    from demo_lib.runs.run import prepare
+
+    _perform(prepare(study, _listed(chapters), _overrides(parameters), out, lessons=False), 1)
+
+
+def _perform(runs: list[Any], workers: int | None) -> None:
+    from demo_lib.runs.run import perform
+
     for each in runs:
         say(f"{each.study.name}: running {', '.join(each.plan.chapters)}")
         for name, remedies in each.plan.skipped.items():
@@ -246,6 +262,10 @@ def batch(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
+    no_notebooks: Annotated[
+        bool,
+        typer.Option("--no-notebooks", help="Write each run as `report` does, which is faster."),
+    ] = False,
 ) -> None:
     """Run many areas or settings, and compare them. Runs that are up to date are kept."""
     from demo_lib.runs import course
@@ -255,6 +275,8 @@ def batch(
     from demo_lib.runs.manifest import input_hashes
     from demo_lib.runs.run import folder_name, open_study
 
+    if notebooks and no_notebooks:
+        raise InputError("`--notebooks` and `--no-notebooks` contradict each other. Give one.")
     overrides = _overrides(parameters)
     grid = {
         name: [_value(name, v) for v in _listed(text, ";" if ";" in text else ",")]
@@ -263,20 +285,24 @@ def batch(
     opened = open_study(study, overrides)
     files = course.choose(course.notebooks(notebooks), _listed(chapters))
     opened.check()
-    jobs, varied = list_jobs(opened, _listed(areas), grid, overrides, bool(chapters))
-    folder = out or Path("outputs") / f"{folder_name(opened)}-batch"
+    jobs, varied = list_jobs(
+        opened, _listed(areas), grid, overrides, bool(chapters), not no_notebooks
+    )
+    folder = out or Path("outputs") / (folder_name(opened) + "-batch" + "-report" * no_notebooks)
     work = Batch(opened, files, jobs, varied, folder, input_hashes(opened))
     require_usable(work.out, ())
+    for job in jobs if no_notebooks else ():
+        require_usable(work.out / job.name, (), lessons=False)
     ended: list[str] = []
 
-    def report(job: Any, status: str, error: str) -> None:
+    def tell(job: Any, status: str, error: str) -> None:
         ended.append(status)
         say(f"[{len(ended)}/{len(jobs)}] {job.name}: {status}. {error}".strip())
         bars.update("batch", len(ended), len(jobs))
 
     with terminal.bars() as bars:
         bars.update("batch", 0, len(jobs))
-        failed = run_batch(work, _workers(workers), scheduler, report)
+        failed = run_batch(work, _workers(workers), scheduler, tell)
     if doubtful := write_comparison(work, failed):
         say(f"Warning: {doubtful} of the runs gave warnings. Read them in {work.out / 'runs.csv'}")
     say(", ".join(f"{ended.count(status)} {status}" for status in ("done", "unchanged", "failed")))
@@ -308,13 +334,12 @@ def _overrides(parameters: list[str] | None) -> dict[str, Any]:
 
 
 def _workers(chosen: int | None) -> int:
-    from demo_lib.runs.kernels import cores
-
     return chosen or min(cores(), 8)
 
 
 def main() -> None:
     """Exit with 0 on success, 2 for bad input and 1 otherwise."""
+    start_quickly()
     terminal.tolerate_any_text()
     warnings.simplefilter("ignore", DataWarning)  # the commands print them in their own way
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -324,7 +349,7 @@ def main() -> None:
         say("\n".join(f"Error: {fault}" for fault in error.faults), terminal.err)
         sys.exit(2)
     except (RunError, OSError) as error:
-        say(f"Error: {error}", terminal.err)
+        say(f"Error: {explained(error)}", terminal.err)
         sys.exit(1)
     except SystemExit as stop:
         if stop.code != 130:

@@ -4,7 +4,7 @@ import hashlib
 import html
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -17,6 +17,8 @@ BLANK = "–"
 _MARKUP = re.compile(r"[&<>\"`*_\[\]#|~{}$\\@]|:(?=/)|(?<=www)\.|^[-+=]|(?<=\d)[.)](?= )")
 _FORMULA = re.compile(r"(&#36;|&#92;)")
 _NEGATIVE_ZERO = re.compile(r"(?<![\w)}\]+-])[-+](?=0(\.0+)?(?!\d|[.,]\d))")
+_SYMBOL = re.compile(r"[a-z]|n?[a-z]x|[^aeiouy]{2,3}")
+_INITIALS = {name.lower(): name for name in ("TFR", "GRR", "NRR", "MAPE", "MAE", "Median APE")}
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
@@ -53,6 +55,27 @@ def file_name(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     words = re.findall(r"[a-z0-9]+", letters[:60])
     return "_".join([*words, hashlib.sha256(name.encode()).hexdigest()[:6]])
+
+
+def heading(name: Any, translate: Callable[[str], str]) -> str:
+    """A column's name as a heading. Symbols such as `lx` and `Lx` keep their case.
+
+    >>> heading("sex_ratio", str), heading("lx", str)
+    ('Sex ratio', 'lx')
+    """
+    words = f"{name:g}" if isinstance(name, float) else str(name)
+    if words.isidentifier() and words.islower():
+        words = words.replace("_", " ")
+    start = words.split(" ")[0].rstrip(",")
+    if not _SYMBOL.fullmatch(start) and start.replace("-", "").isalpha() and start.islower():
+        words = words[0].upper() + words[1:]
+    return translate(_INITIALS.get(words.lower(), words)) if words else ""
+
+
+def is_year(name: Any) -> bool:
+    words = str(name).lower().replace("_", " ")
+    years = ("year", "year start", "year end", "cohort", "born", "launch", "horizon", "from", "to")
+    return words in years or words in ("first year", "last year", "birth year", "launch year")
 
 
 def without_negative_zero(sentence: str) -> str:

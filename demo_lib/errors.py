@@ -1,10 +1,18 @@
 """The two ways the library objects: it raises on impossible data and warns on doubtful data."""
 
 import difflib
+import errno
+import sys
+import tempfile
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 __all__ = ["DataWarning", "InputError"]
+
+# Python's warning filters belong to the process, and a Dask worker runs several studies at once.
+_LISTENERS: ContextVar[tuple[tuple[list[str], bool], ...]] = ContextVar("listeners", default=())
 
 
 class InputError(ValueError):
@@ -26,9 +34,53 @@ class DataWarning(UserWarning):
     """Doubtful data, or a fallback that the result depends on."""
 
 
-def warn(message: str) -> None:
-    """Issue a `DataWarning`. A notebook shows it and the run's report lists it."""
-    warnings.warn(message, DataWarning, stacklevel=3)
+def warn(message: str, *, aloud: bool = True) -> None:
+    """Issue a `DataWarning` at the caller's own line, unless a `listening` block keeps it.
+
+    A notebook shows it and the run's report lists it. If not `aloud`, only listeners hear it.
+    """
+    for heard, keeps in reversed(_LISTENERS.get()):
+        if message not in heard:
+            heard.append(message)
+        if keeps:
+            return
+    if aloud:
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("demo_lib"):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, DataWarning, stacklevel=level)
+
+
+@contextmanager
+def listening(*, keep: bool = True) -> Iterator[list[str]]:
+    """The warnings of a block, each once. With `keep`, they go no further.
+
+    >>> with listening() as heard:
+    ...     warn("Ages are heaped.")
+    >>> heard
+    ['Ages are heaped.']
+    """
+    heard: list[str] = []
+    before = _LISTENERS.set((*_LISTENERS.get(), (heard, keep)))
+    try:
+        yield heard
+    finally:
+        _LISTENERS.reset(before)
+
+
+def is_audible() -> bool:
+    """Whether a warning would reach the user now."""
+    return not any(keeps for _, keeps in _LISTENERS.get())
+
+
+def explained(error: Exception) -> str:
+    """The words of an error, with a remedy if it comes of a full disk."""
+    if getattr(error, "errno", None) not in (errno.ENOSPC, errno.EDQUOT):
+        return str(error)
+    return (
+        "The disk is full. Free some space in the output folder and in the temporary one "
+        f"({tempfile.gettempdir()}), and run again. Earlier outputs are as they were."
+    )
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

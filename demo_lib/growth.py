@@ -6,11 +6,14 @@ years. Numbers, arrays, Series and DataArrays are all accepted, and keep their l
 """
 
 from datetime import date
+from itertools import combinations
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
-from demo_lib.errors import InputError, require_choice, warn
+from demo_lib.errors import InputError, listing, require_choice, warn
 
 __all__ = ["LAWS", "doubling_time", "grow", "growth_rate", "years_between"]
 
@@ -37,6 +40,7 @@ def growth_rate(first: Any, second: Any, years: Any, law: Law = "exponential") -
     0.1
     """
     require_choice("law", law, LAWS)
+    first, second, years = _numbers(first, second, years)
     _require(np.greater(first, 0), "A growth rate needs a first count above zero")
     enough = np.greater if law == "exponential" else np.greater_equal
     _require(enough(second, 0), f"A rate of {law} growth needs a second count above zero")
@@ -56,6 +60,7 @@ def grow(population: Any, rate: Any, years: Any, law: Law = "exponential") -> An
     120.0
     """
     require_choice("law", law, LAWS)
+    population, rate, years = _numbers(population, rate, years)
     _require(np.greater_equal(population, 0), "A population cannot be negative", "Check it")
     _require_rate(rate, law)
     if law == "exponential":
@@ -83,8 +88,21 @@ def doubling_time(rate: Any, law: Law = "exponential") -> Any:
         return np.log(2) / (np.log1p(rising) if law == "geometric" else rising)
 
 
+def _numbers(*given: Any) -> list[Any]:
+    """Lists as arrays. Labelled tables must have the same labels where they share a dimension."""
+    labels: list[Any] = [table.indexes for table in given if isinstance(table, xr.DataArray)]
+    labels += [{"index": table.index} for table in given if isinstance(table, pd.Series)]
+    for one, other in combinations(labels, 2):
+        for dim in set(one) & set(other):
+            if len(odd := one[dim].symmetric_difference(other[dim])):
+                warn(f"Only one of the tables has {listing(odd)}, so it has no result.")
+    return [np.array(each) if isinstance(each, list | tuple) else each for each in given]
+
+
 def _require_rate(rate: Any, law: Law) -> None:
     _require(np.isfinite(rate), "A growth rate must be a finite number", "Check the counts")
+    if np.any(np.asarray(rate) >= 1):
+        warn("A growth rate is 100% a year or more. Write 2% as 0.02.")
     if law == "geometric":
         _require(
             np.greater_equal(rate, -1), "A geometric rate cannot be below -1", "Write -2% as -0.02"

@@ -15,6 +15,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from demo_lib.ages import AgeGrid, Floats
+from demo_lib.ages.frames import is_pandas, to_array
+from demo_lib.ages.inputs import LABELLED, takes
 from demo_lib.errors import InputError, listing
 
 __all__ = ["rake", "round_to_totals"]
@@ -75,6 +77,7 @@ class _Margin:
         return ", ".join(parts) or "the whole table"
 
 
+@takes(table=LABELLED)
 def rake(
     table: xr.DataArray,
     *margins: xr.DataArray,
@@ -112,6 +115,7 @@ def rake(
     return table.copy(data=values)
 
 
+@takes(table=LABELLED)
 def round_to_totals(table: xr.DataArray, *margins: xr.DataArray) -> xr.DataArray:
     """Round each cell up or down so that a table still meets the one or two margins it meets now.
 
@@ -138,7 +142,7 @@ def round_to_totals(table: xr.DataArray, *margins: xr.DataArray) -> xr.DataArray
 
 def _counts(array: xr.DataArray, what: str) -> Floats:
     if not isinstance(array, xr.DataArray):
-        raise InputError(f"{what} must be an xarray.DataArray with named dimensions.")
+        raise InputError(f"{what} must be an xarray.DataArray with named dimensions, or pandas.")
     values = np.asarray(array.values, dtype=float)
     if not values.size:
         raise InputError(f"{what} has no cells. Check the labels that it was selected by.")
@@ -154,6 +158,8 @@ def _counts(array: xr.DataArray, what: str) -> Floats:
 
 def _lay_out(table: xr.DataArray, margin: xr.DataArray) -> _Margin:
     """Put a margin's axes and labels in the order of the table's."""
+    if is_pandas(margin):
+        margin = to_array(margin, table.indexes, by_age=False)
     totals = _counts(margin, "A margin")
     along: dict[object, str] = {}
     for dim in map(str, margin.dims):
@@ -325,7 +331,7 @@ def _largest_remainders(values: Floats, floors: Floats, margin: _Margin, age: in
     owed = np.zeros(steps[0][0].size)
     for step, (remainders, totals) in enumerate(zip(*steps[:2], strict=True)):
         remainder, total = remainders.ravel(), totals.ravel()
-        order = np.lexsort((np.where(remainder > 0, -remainder - owed, np.inf), total))
+        order = np.lexsort((np.where(remainder > 0, (-remainder - owed).round(9), np.inf), total))
         rank = np.empty_like(order)
         rank[order] = np.arange(order.size) - np.searchsorted(total[order], total[order])
         up = rank < spare[total]
@@ -354,7 +360,9 @@ def _controlled_rounding(values: Floats, floors: Floats, margins: list[_Margin])
             spare = np.where(abs(spare - np.rint(spare)) <= near, np.rint(spare), spare)
             matrix = csr_array((np.ones(cells.size), (rows, cells)))
             constraints.append(LinearConstraint(matrix, np.floor(spare), np.ceil(spare)))
-        solved = milp(1 - 2 * remainders, constraints=constraints, integrality=1, bounds=bounds)
+        solved = milp(
+            (1 - 2 * remainders).round(9), constraints=constraints, integrality=1, bounds=bounds
+        )
         if solved.x is not None:
             return np.rint(solved.x).reshape(values.shape)
     raise InputError("No rounding meets both margins. Rake the table to them first.")

@@ -16,23 +16,10 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from support import ROOT
 
+from demo_lib.analysis.shared.records import CHAPTERS
+
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-LAYERS = [
-    {"__main__"},
-    {"cli"},
-    {"runs"},
-    {"workbook"},
-    {"analysis"},
-    {"study"},
-    {"io"},
-    {"plots", "display", "language"},
-    {"recipes"},
-    {"smallarea"},
-    {"projection", "forecast"},
-    {"census", "mortality", "fertility", "migration"},
-    {"ages", "raking", "relational", "growth", "bundle", "errors"},
-]
 
 
 def test_environment_yml_has_the_projects_dependencies():
@@ -50,15 +37,23 @@ def test_the_pinned_versions_meet_every_requirement():
 
 
 def test_imports_point_one_way():
-    depth = {name: level for level, names in enumerate(LAYERS) for name in names}
-    upward = []
-    for file in set((ROOT / "demo_lib").rglob("*.py")) - {ROOT / "demo_lib" / "__init__.py"}:
-        own = Path(file.relative_to(ROOT / "demo_lib").parts[0]).stem
+    program = shutil.which("lint-imports", path=sysconfig.get_path("scripts"))
+    done = subprocess.run([program, "--no-cache"], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
+def test_a_chapter_is_used_through_its_front():
+    behind = []
+    for file in (ROOT / "demo_lib").rglob("*.py"):
+        own = ["demo_lib", *file.relative_to(ROOT / "demo_lib").parts[:2]]
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("demo_lib"):
-                names = node.module.split(".")[1:2] or [alias.name for alias in node.names]
-                upward += [(file.name, name) for name in names if depth[name] < depth[own]]
-    assert upward == []
+            path = node.module.split(".") if isinstance(node, ast.ImportFrom) else []
+            if path[1:2] == ["analysis"] and path[2:] and path[2] in CHAPTERS and path[:3] != own:
+                inner = [
+                    n.name for n in node.names if ROOT.joinpath(*path, f"{n.name}.py").exists()
+                ]
+                behind += [(file.name, node.module)] * bool(path[3:] or inner)
+    assert behind == []
 
 
 @pytest.mark.parametrize("file", NOTEBOOKS, ids=lambda file: file.stem)

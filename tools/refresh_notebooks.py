@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
+
+from demo_lib.runs.kernels import in_kernel
 
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = ROOT / "notebooks"
@@ -35,26 +35,12 @@ UNSTABLE = {
 
 def execute(notebook: NotebookNode) -> NotebookNode:
     """Run a notebook in this interpreter, whatever other kernels are installed."""
-    try:
-        return _execute(notebook)
-    except RuntimeError:  # two kernels that start at once can pick the same port
-        return _execute(notebook)
-
-
-def _execute(notebook: NotebookNode) -> NotebookNode:
-    manager = AsyncKernelManager(
-        kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[])
+    options = {"timeout": None, "record_timing": False, "store_widget_state": False}
+    resources = {"metadata": {"path": str(NOTEBOOKS)}}
+    return in_kernel(
+        "the notebook",
+        lambda km: NotebookClient(notebook, km=km, resources=resources, **options).execute(),
     )
-    client = NotebookClient(
-        notebook,
-        km=manager,
-        timeout=None,
-        startup_timeout=120,
-        record_timing=False,
-        store_widget_state=False,
-        resources={"metadata": {"path": str(NOTEBOOKS)}},
-    )
-    return client.execute(cleanup_kc=True)
 
 
 def clean(notebook: NotebookNode) -> NotebookNode:

@@ -1,1 +1,4 @@
-"""The methods applied to a study: what each chapter computes, for later chapters to call again."""
+"""The methods applied to a study: a package for each chapter, which others use through its front.
+
+A front has the chapter's `NEEDS` and perhaps a `preflight`; `results.py` has its `PARTS`.
+"""

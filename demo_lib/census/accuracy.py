@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, Table, like, regroup
-from demo_lib.census.counts import as_counts, by_sex, run_of
+from demo_lib.ages import AgeGrid, Table, regroup
+from demo_lib.ages.inputs import COUNTS, takes
+from demo_lib.census.counts import by_sex, run_of
 from demo_lib.errors import InputError, listing, require_choice, warn
 
 _DIGITS = np.arange(10)
@@ -25,6 +26,7 @@ _CLASSES = {
 }
 
 
+@takes(counts=COUNTS)
 def whipple(counts: Table) -> Any:
     """Preference for ages that end in 0 or 5, at ages 23-62: 100 for none, 500 for total.
 
@@ -37,9 +39,10 @@ def whipple(counts: Table) -> Any:
     single = _window(counts, "Whipple's index", 23, 63, step=5, least=20)
     heaped = single.isel(age=single["age"].values % 5 == 0).sum("age", skipna=False)
     index = 500 * _share(heaped, single.sum("age", skipna=False), "Whipple's index")
-    return like(index.rename("whipple"), counts)
+    return index.rename("whipple")
 
 
+@takes(counts=COUNTS)
 def digit_shares(counts: Table, method: str = "myers") -> Any:
     """The percentage of people at each final `digit` of age; 10 each if none is preferred.
 
@@ -62,22 +65,25 @@ def digit_shares(counts: Table, method: str = "myers") -> Any:
     base = xr.DataArray(weights, coords={"digit": _DIGITS, "age": ages})
     own = base.where(base["age"] % 10 == base["digit"], 0)
     shares = _share(xr.dot(single, own, dim="age"), xr.dot(single, base, dim="age"), name)
-    return like((100 * shares).rename("percent"), counts)
+    return (100 * shares).rename("percent")
 
 
+@takes(counts=COUNTS)
 def myers(counts: Table) -> Any:
     """The summed distance of Myers's `digit_shares` from 10: 0 for no preference, 180 at most."""
-    shares = digit_shares(as_counts(counts), "myers")
-    return like(abs(shares - 10).sum("digit", skipna=False).rename("myers"), counts)
+    shares = digit_shares(counts, "myers")
+    return abs(shares - 10).sum("digit", skipna=False).rename("myers")
 
 
+@takes(counts=COUNTS)
 def bachi(counts: Table) -> Any:
     """Half the summed distance of Bachi's `digit_shares` from 10: from 0 to about 90."""
-    shares = digit_shares(as_counts(counts), "bachi")
-    return like((abs(shares - 10).sum("digit", skipna=False) / 2).rename("bachi"), counts)
+    shares = digit_shares(counts, "bachi")
+    return (abs(shares - 10).sum("digit", skipna=False) / 2).rename("bachi")
 
 
-def un_scores(counts: xr.DataArray, end: int = 75) -> xr.Dataset:
+@takes(counts=COUNTS)
+def un_scores(counts: Table, end: int = 75) -> Any:
     """The parts of the United Nations index, on five-year groups from 0 up to exact age `end`.
 
     `sex_ratio_score` is the mean absolute change in males per 100 females from one group to the
@@ -85,16 +91,15 @@ def un_scores(counts: xr.DataArray, end: int = 75) -> xr.Dataset:
     percentage of its two neighbours' mean. Groups that stop before `end` are used with a warning.
     """
     name = "The United Nations index"
-    array = as_counts(counts)
-    reach = min(run_of(AgeGrid.of(array), 0, 5), end // 5 * 5)
+    reach = min(run_of(AgeGrid.of(counts), 0, 5), end // 5 * 5)
     if reach < 40:
         raise InputError(
             f"{name} needs five-year groups from age 0 to 39 at least, but the table has "
-            f"{listing(AgeGrid.of(array).labels)}. Give finer ages."
+            f"{listing(AgeGrid.of(counts).labels)}. Give finer ages."
         )
     if reach < end:
         warn(f"{name} uses ages 0-{reach - 1} only, since five-year groups stop there.")
-    groups = regroup(array, AgeGrid(tuple(range(0, reach, 5)), reach)).drop_vars("width")
+    groups = regroup(counts, AgeGrid(tuple(range(0, reach, 5)), reach)).drop_vars("width")
     males, females = by_sex(groups, name)
     steps = 100 * _share(males, females, name).diff("age")
     around = (groups.shift(age=1) + groups.shift(age=-1)).isel(age=slice(1, -1)) / 2
@@ -103,7 +108,8 @@ def un_scores(counts: xr.DataArray, end: int = 75) -> xr.Dataset:
     return xr.Dataset({"sex_ratio_score": abs(steps).mean("age", skipna=False), **scores})
 
 
-def un_age_sex(counts: xr.DataArray, end: int = 75) -> xr.DataArray:
+@takes(counts=COUNTS)
+def un_age_sex(counts: Table, end: int = 75) -> Any:
     """The United Nations age-sex accuracy index: both age scores plus thrice the sex score."""
     scores = un_scores(counts, end)
     index = 3 * scores["sex_ratio_score"] + scores["male_score"] + scores["female_score"]
@@ -125,17 +131,16 @@ def verdict(index: str, value: float) -> str:
 
 def _window(counts: Table, name: str, low: int, high: int, step: int, least: int) -> xr.DataArray:
     """Single ages from `low` to before `high`, shortened by `step` years at a time if need be."""
-    array = as_counts(counts)
-    reach = run_of(AgeGrid.of(array), low, 1)
+    reach = run_of(AgeGrid.of(counts), low, 1)
     end = next((end for end in range(high, low + least - 1, -step) if end <= reach), None)
     if end is None:
         raise InputError(
             f"{name} needs single ages from {low} to {low + least - 1} at least, but the table "
-            f"has {listing(AgeGrid.of(array).labels)}. For five-year groups use `un_age_sex`."
+            f"has {listing(AgeGrid.of(counts).labels)}. For five-year groups use `un_age_sex`."
         )
     if end < high:
         warn(f"{name} uses ages {low}-{end - 1} only, since single ages stop at {reach - 1}.")
-    return array.sel(age=slice(low, end - 1))
+    return counts.sel(age=slice(low, end - 1))
 
 
 def _share(part: xr.DataArray, whole: xr.DataArray, name: str) -> xr.DataArray:

@@ -4,36 +4,38 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from demo_lib.ages import Table
+from demo_lib.ages.frames import to_array
+from demo_lib.ages.inputs import LABELLED, takes
 from demo_lib.errors import InputError
 from demo_lib.growth import grow, years_between
 
 
+@takes(counts=LABELLED, unknown=LABELLED.but(matched=False))
 def prorate(counts: Table, unknown: Any, over: str = "age") -> Any:
     """Share `unknown` people among the known `counts` along `over`, in proportion to them.
 
     `unknown` is a number for a single distribution, or an array on the other dimensions.
 
+    >>> import pandas as pd
     >>> prorate(pd.Series([30.0, 10.0], index=[0, 15]), 4).tolist()
     [33.0, 11.0]
     """
-    if isinstance(counts, pd.Series):
-        known = counts.sum(skipna=False)
-    elif over not in counts.dims:
+    counts = to_array(counts)
+    over = str(counts.dims[0]) if over == "age" and counts.ndim == 1 else over
+    if over not in counts.dims:
         raise InputError(f"The counts have no `{over}` dimension. Name one of theirs in `over`.")
-    else:
-        known = counts.sum(over, skipna=False)
-        given = unknown if isinstance(unknown, xr.DataArray) else xr.DataArray(0)
-        if set(given.dims) != set(known.dims) or any(
-            set(given[dim].values) != set(known[dim].values) for dim in known.dims
-        ):
-            raise InputError(
-                f"`unknown` must hold one count for each {', '.join(map(str, known.dims))} of the "
-                "table, or the same people would be shared out twice or not at all."
-            )
+    known = counts.sum(over, skipna=False)
+    given = unknown if isinstance(unknown, xr.DataArray) else xr.DataArray(0)
+    if set(given.dims) != set(known.dims) or any(
+        set(given[dim].values) != set(known[dim].values) for dim in known.dims
+    ):
+        raise InputError(
+            f"`unknown` must hold one count for each {', '.join(map(str, known.dims))} of the "
+            "table, or the same people would be shared out twice or not at all."
+        )
     if np.any(counts < 0) or np.any(unknown < 0):
         raise InputError("Counts to prorate cannot be negative. Correct them.")
     if np.any((known == 0) & (unknown > 0)):
@@ -49,6 +51,7 @@ def years_to_mid_year(census_date: date, year: int | None = None) -> float:
     return years_between(census_date, date(year or census_date.year, 6, 30))
 
 
+@takes(counts=LABELLED, rate=LABELLED)
 def move_to_mid_year(counts: Table, rate: Any, census_date: date, year: int | None = None) -> Any:
     """Counts moved to 30 June of `year`, all ages growing at the yearly geometric `rate`.
 

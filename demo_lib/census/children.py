@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, Floats, ages_where, between, regroup
-from demo_lib.census.counts import as_counts
+from demo_lib.ages import AgeGrid, Floats, ages_where, regroup
+from demo_lib.ages.frames import to_array
+from demo_lib.ages.inputs import COUNTS, LABELLED, reads, takes
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.mortality.infancy import coale_demeny
 
@@ -16,6 +17,7 @@ UNDER_FIVE = AgeGrid((0, 1, 2, 3, 4), 5)
 _OLDER_COHORT = np.array([0.41, 0.43, 0.45, 0.47])
 
 
+@takes(births=LABELLED)
 def surviving_children(
     births: xr.DataArray,
     deaths: xr.DataArray | Mapping[int, xr.DataArray],
@@ -31,8 +33,9 @@ def surviving_children(
     the mean of the year's first and last day.
     """
     years = range(year - 5, year + 1)
-    if isinstance(deaths, xr.DataArray):
-        deaths = {when: deaths.sel(year=when, drop=True) for when in _years_of(deaths)}
+    if not isinstance(deaths, Mapping):
+        table = to_array(deaths)
+        deaths = {when: table.sel(year=when, drop=True) for when in _years_of(table)}
     if lacking := [y for y in years if y not in deaths or y not in _years_of(births)]:
         raise InputError(
             f"Ages 0-4 in {year} need the births and deaths of {years[0]} to {year}. "
@@ -44,7 +47,7 @@ def surviving_children(
     alive = np.zeros((*template.shape, 5))
     for when in years:
         born = births.sel(year=when, drop=True)
-        younger, older = _triangles(born, as_counts(deaths[when]), region)
+        younger, older = _triangles(born, deaths[when], region)
         opening = alive
         alive = np.concatenate([born.values[..., None], (alive - older)[..., :-1]], -1) - younger
     coords = dict(template.coords) | UNDER_FIVE.coords
@@ -61,21 +64,23 @@ def _years_of(table: xr.DataArray) -> list[int]:
     return table["year"].values.tolist() if "year" in table.dims else []
 
 
+@reads(deaths=COUNTS)
 def _triangles(born: xr.DataArray, deaths: xr.DataArray, region: str) -> tuple[Floats, Floats]:
     """A year's deaths at ages 0 to 4 of those who reached the age in that year, and before it."""
     if set(deaths.dims) != {*born.dims, "age"}:
         raise InputError("Give births and deaths for the same sexes and areas, and deaths by age.")
-    deaths = deaths.sel({dim: born[dim] for dim in born.dims}).transpose(*born.dims, "age")
-    infants = between(deaths, 0, 1)
-    q0 = (infants / born.where(born > 0)).fillna(0)
-    a0, a1 = (
-        f.transpose(*born.dims).values[..., None] for f in coale_demeny(q0, born["sex"], region)
-    )
-    if AgeGrid.of(deaths).holds(UNDER_FIVE):
-        later = regroup(deaths, UNDER_FIVE).values[..., 1:]
-    else:
-        later = between(deaths, 1, 5).values[..., None] * _shares_with_mean(a1)
-    single = np.concatenate([infants.values[..., None], later], axis=-1)
+    if any(not born.get_index(dim).isin(deaths.get_index(dim)).all() for dim in born.dims):
+        raise InputError("Some sex or area of `births` has no `deaths`. Give both for the same.")
+    unlike = {d: born[d] for d in born.dims if not born.get_index(d).equals(deaths.get_index(d))}
+    deaths = (deaths.sel(unlike) if unlike else deaths).transpose(*born.dims, "age")
+    singly = AgeGrid.of(deaths).holds(UNDER_FIVE)
+    young = regroup(deaths, UNDER_FIVE if singly else AgeGrid((0, 1), 5)).values
+    infants, later = young[..., :1], young[..., 1:]
+    q0 = np.nan_to_num(infants / np.where(born.values > 0, born.values, np.nan)[..., None])
+    sex = born["sex"].variable.set_dims(dict(born.sizes)).values[..., None]
+    a0, a1 = coale_demeny(np.minimum(q0, 1), sex, region)
+    later = later if singly else later * _shares_with_mean(a1)
+    single = np.concatenate([infants, later], axis=-1)
     older = np.concatenate([single[..., :1] * a0, later * _OLDER_COHORT], axis=-1)
     return single - older, older
 

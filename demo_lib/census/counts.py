@@ -3,19 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import SEXES, AgeGrid, Table, ages_where, as_array, on_grid
+from demo_lib.ages import SEXES, AgeGrid, Table, as_array, on_grid
 from demo_lib.errors import InputError, listing
-
-
-def as_counts(table: Table) -> xr.DataArray:
-    """The table as an array with age last, refusing negative counts."""
-    counts = as_array(table)
-    if (counts.values < 0).any():
-        raise InputError(
-            f"Counts are negative at ages {ages_where(counts < 0)}. Correct them; for net "
-            "migration, treat arrivals and departures separately."
-        )
-    return counts
 
 
 def require_step(grid: AgeGrid, step: int, method: str, least: int) -> int:
@@ -40,7 +29,7 @@ def by_sex(table: Table, method: str) -> tuple[xr.DataArray, xr.DataArray]:
     if not isinstance(table, xr.DataArray) or not (
         "sex" in table.dims and set(SEXES) <= set(table["sex"].values)
     ):
-        raise InputError(f"{method} needs an array with a `sex` dimension of male and female.")
+        raise InputError(f"{method} needs a table by `sex`, with male and female.")
     return table.sel(sex="male", drop=True), table.sel(sex="female", drop=True)
 
 

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, Floats, Table, like, on_grid, regroup
-from demo_lib.census.counts import as_counts, require_step
+from demo_lib.ages import AgeGrid, Floats, Table, on_grid, regroup
+from demo_lib.ages.inputs import COUNTS, takes
+from demo_lib.census.counts import require_step
 from demo_lib.errors import listing, require_choice, warn
 
 METHODS = ("monotone", "sprague", "beers")
@@ -53,6 +54,7 @@ _MULTIPLIERS = {
 }
 
 
+@takes(counts=COUNTS)
 def graduate(counts: Table, method: str = "monotone") -> Any:
     """Counts by single age that add up to each given group. The open group is left whole.
 
@@ -66,18 +68,17 @@ def graduate(counts: Table, method: str = "monotone") -> Any:
     [10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0, 7.0]
     """
     require_choice("method", method, METHODS)
-    array = as_counts(counts)
-    grid = AgeGrid.of(array)
+    grid = AgeGrid.of(counts)
     bounds = grid.starts if grid.end is None else (*grid.starts, grid.end)
     widths = np.diff(bounds)
     if (widths == 1).all():
-        return like(array.copy(), counts)
-    groups, rest = np.split(array.values, [len(widths)], axis=-1)
+        return counts.copy()
+    groups, rest = np.split(counts.values, [len(widths)], axis=-1)
     single = _monotone(groups, bounds)
     if method != "monotone":
-        single = _keep_groups(_osculatory(array, bounds, method), single, groups, bounds, method)
+        single = _keep_groups(_osculatory(counts, bounds, method), single, groups, bounds, method)
     ages = AgeGrid(tuple(range(bounds[0], bounds[-1] + grid.is_open)), grid.end)
-    return like(on_grid(np.concatenate([single, rest], axis=-1), array, ages), counts)
+    return on_grid(np.concatenate([single, rest], axis=-1), counts, ages)
 
 
 @lru_cache(maxsize=32)

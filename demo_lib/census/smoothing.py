@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from demo_lib.ages import AgeGrid, Floats, Table, ages_where, like
-from demo_lib.census.counts import as_counts, require_step
+from demo_lib.ages import AgeGrid, Floats, Table, ages_where
+from demo_lib.ages.inputs import COUNTS, takes
+from demo_lib.census.counts import require_step
 from demo_lib.errors import warn
 
 _SIXTEENTHS = np.array([-1, 4, 10, 4, -1]) / 16
@@ -15,6 +16,7 @@ _DECADE = np.array([1, *[2] * 9, 1]) / 20
 _GRAY = 2 * np.pad(_DECADE, 5) - np.convolve(_DECADE, _DECADE)
 
 
+@takes(counts=COUNTS)
 def smooth_un(counts: Table, ages: tuple[int, int] = (15, 79)) -> Any:
     """The United Nations' 1/16 formula on five-year groups: weights -1, 4, 10, 4, -1.
 
@@ -26,15 +28,15 @@ def smooth_un(counts: Table, ages: tuple[int, int] = (15, 79)) -> Any:
     >>> smooth_un(pd.Series([9.0, 80, 80, 96, 80, 80, 7], index=range(0, 35, 5))).tolist()
     [9.0, 80.0, 80.0, 90.0, 80.0, 80.0, 7.0]
     """
-    array = as_counts(counts)
-    closed = require_step(AgeGrid.of(array), 5, "The 1/16 formula", least=5)
-    starts = array["age"].values
+    closed = require_step(AgeGrid.of(counts), 5, "The 1/16 formula", least=5)
+    starts = counts["age"].values
     chosen = (starts >= ages[0]) & (starts + 4 <= ages[1])
-    smooth = np.where(chosen, _moving_average(array.values, _SIXTEENTHS, closed), array.values)
+    smooth = np.where(chosen, _moving_average(counts.values, _SIXTEENTHS, closed), counts.values)
     remedy = "The 1/16 formula gives a negative count at ages {}, which were left unsmoothed."
-    return like(_unless(smooth < 0, smooth, array.values, array, remedy), counts)
+    return _unless(smooth < 0, smooth, counts.values, counts, remedy)
 
 
+@takes(counts=COUNTS)
 def smooth_arriaga(counts: Table) -> Any:
     """Arriaga's (1968) light formula: five-year groups are paired, and each pair split anew.
 
@@ -42,20 +44,20 @@ def smooth_arriaga(counts: Table) -> Any:
     A last group without a partner is unchanged, and so, with a warning, is a pair in which a
     count would turn negative.
     """
-    array = as_counts(counts)
-    paired = require_step(AgeGrid.of(array), 5, "Arriaga's formula", least=6) // 2 * 2
-    tens = array.values[..., 0:paired:2] + array.values[..., 1:paired:2]
+    paired = require_step(AgeGrid.of(counts), 5, "Arriaga's formula", least=6) // 2 * 2
+    tens = counts.values[..., 0:paired:2] + counts.values[..., 1:paired:2]
     older = np.empty_like(tens)
     older[..., 0] = tens[..., :3] @ np.array([8, 5, -1]) / 24
     older[..., 1:-1] = sliding_window_view(tens, 3, axis=-1) @ np.array([-1, 11, 2]) / 24
     older[..., -1] = tens[..., -3:] @ np.array([1, -5, 16]) / 24
-    smooth, failed = array.values.copy(), np.zeros(array.shape, dtype=bool)
+    smooth, failed = counts.values.copy(), np.zeros(counts.shape, dtype=bool)
     smooth[..., 0:paired:2], smooth[..., 1:paired:2] = tens - older, older
     failed[..., :paired] = np.repeat((older < 0) | (older > tens), 2, axis=-1)
     remedy = "Arriaga's formula gives a negative count at ages {}, which were left unsmoothed."
-    return like(_unless(failed, smooth, array.values, array, remedy), counts)
+    return _unless(failed, smooth, counts.values, counts, remedy)
 
 
+@takes(counts=COUNTS)
 def smooth_gray(counts: Table) -> Any:
     """Gray's (1987) formula on single ages: 2S - S², where S is a centred ten-year average.
 
@@ -63,11 +65,10 @@ def smooth_gray(counts: Table) -> Any:
     last ten single ages are unchanged, and the total is not rescaled. Where the result would be
     negative, S stands in, with a warning.
     """
-    array = as_counts(counts)
-    closed = require_step(AgeGrid.of(array), 1, "Gray's formula", least=21)
-    smooth, plain = (_moving_average(array.values, w, closed) for w in (_GRAY, _DECADE))
+    closed = require_step(AgeGrid.of(counts), 1, "Gray's formula", least=21)
+    smooth, plain = (_moving_average(counts.values, w, closed) for w in (_GRAY, _DECADE))
     remedy = "Gray's formula gives a negative count at ages {}, where a ten-year average is used."
-    return like(_unless(smooth < 0, smooth, plain, array, remedy), counts)
+    return _unless(smooth < 0, smooth, plain, counts, remedy)
 
 
 def _moving_average(values: Floats, weights: Floats, closed: int) -> Floats:

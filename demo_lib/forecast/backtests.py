@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from demo_lib.ages.inputs import LABELLED, reads
 from demo_lib.errors import InputError
 from demo_lib.forecast.indices import Forecast
 
@@ -16,6 +17,7 @@ LEVEL = 0.8
 WIDEST = 10.0
 
 
+@reads(history=LABELLED)
 def backtest(
     history: xr.DataArray,
     forecasts: Mapping[int, Forecast],

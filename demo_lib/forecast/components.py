@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import as_array
+from demo_lib.ages.inputs import BY_AGE, COLUMNS, FERTILITY, PER_PERSON, columns_of, reads
 from demo_lib.errors import InputError, require_choice
 from demo_lib.fertility import total_fertility
 from demo_lib.forecast.decomposition import lee_carter, li_lee
@@ -23,6 +23,7 @@ RANDOM_WALK = (0, 1, 0)
 FLOWS = ("immigrants", "emigrants")
 
 
+@reads(mx=PER_PERSON)
 def forecast_mortality(
     mx: xr.DataArray,
     *,
@@ -48,6 +49,7 @@ def forecast_mortality(
     return Forecast(index_models("mortality", fit.kt, order, drift), rates, {"mortality": fit})
 
 
+@reads(mx=PER_PERSON)
 def forecast_coherent_mortality(mx: xr.DataArray, whole: Forecast) -> Forecast:
     """Li-Lee death rates of an area inside the `whole`, which `forecast_mortality` made.
 
@@ -65,6 +67,7 @@ def forecast_coherent_mortality(mx: xr.DataArray, whole: Forecast) -> Forecast:
     return Forecast(models, rates, {"mortality": common, "departure": own})
 
 
+@reads(fx=FERTILITY)
 def forecast_fertility(
     fx: xr.DataArray,
     *,
@@ -80,7 +83,9 @@ def forecast_fertility(
     closed groups. The bounds default to 1, or three fifths of the lowest total if that is less,
     and to 3, or five fourths of the highest if that is more.
     """
-    fx = as_array(fx, closed=True).sortby("year")
+    if "year" not in fx.dims:
+        raise InputError("A forecast needs a past. Give the rates by `year`.")
+    fx = fx.sortby("year")
     tfr = total_fertility(fx)
     if not (tfr > 0).all():
         raise InputError(f"There are no births in {tfr.idxmin('year'):.0f}. Leave that year out.")
@@ -95,11 +100,12 @@ def forecast_fertility(
         logs = indices["age pattern"] * fit.bx + fit.ax
         shares = logs.copy(data=np.exp((logs - logs.max("age")).values))
         level = from_logit(indices["total fertility"], limits)
-        return (shares * (level / total_fertility(shares))).rename("fx")
+        return (shares * (level / (shares * shares["width"]).sum("age"))).rename("fx")
 
     return Forecast(models, rates, {"age pattern": fit})
 
 
+@reads(fx=FERTILITY)
 def forecast_fertility_directly(
     fx: xr.DataArray, *, order: OrderChoice = RANDOM_WALK, drift: bool = False
 ) -> Forecast:
@@ -107,21 +113,22 @@ def forecast_fertility_directly(
 
     Nothing bounds the total, apart from one birth per woman per year at each age.
     """
-    fit = lee_carter(as_array(fx, closed=True), method="sums", level_years=1)
+    fit = lee_carter(fx, method="sums", level_years=1)
     models = index_models("fertility", fit.kt, order, drift)
     return Forecast(
         models, lambda k: _at_most_one(fit.rates(k["fertility"])).rename("fx"), {"fertility": fit}
     )
 
 
+@reads(flows=COLUMNS)
 def forecast_migration(flows: xr.Dataset, *, order: OrderChoice = RANDOM_WALK) -> Forecast:
     """Lee-Carter on yearly `immigrants` and on `emigrants`, without drift, along `flow`.
 
     Each index is adjusted to the year's total, and the counts set off from the last observed.
     """
     fits = {
-        name: lee_carter(flows[name], method="sums", adjust=lambda counts: counts.sum("age"))
-        for name in FLOWS
+        name: lee_carter(flow, method="sums", adjust=lambda counts: counts.sum("age"))
+        for name, flow in zip(FLOWS, columns_of(flows, *FLOWS), strict=True)
     }
     models = {name: index_models(name, fit.kt, order, False)[name] for name, fit in fits.items()}
 
@@ -132,6 +139,7 @@ def forecast_migration(flows: xr.Dataset, *, order: OrderChoice = RANDOM_WALK) -
     return Forecast(models, counts, fits)
 
 
+@reads(net=BY_AGE)
 def forecast_net_migration(
     net: xr.DataArray,
     *,

@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import Floats, ages_where, as_array
-from demo_lib.errors import InputError, listing, require_choice, warn
+from demo_lib.ages.inputs import COUNTS, RATES, reads
+from demo_lib.errors import InputError, listening, listing, require_choice, warn
 from demo_lib.mortality import life_expectancy
 
 Statistic = Callable[[xr.DataArray], xr.DataArray]
@@ -51,6 +52,7 @@ class LeeCarter:
         return as_array(table.transpose(..., "year", "sex", "age", missing_dims="ignore"))
 
 
+@reads(rates=RATES, exposure=COUNTS.but(matched=False))
 def lee_carter(
     rates: xr.DataArray,
     *,
@@ -80,7 +82,7 @@ def lee_carter(
     """
     require_choice("method", method, ("svd", "sums"))
     require_choice("sexes", sexes, ("stacked", "apart"))
-    table = _years_fitted(as_array(rates), skip_years, level_years)
+    table = _years_fitted(rates, skip_years, level_years)
     observed = _logarithm(table) if log else _bridged(table)
     ax = observed.isel(year=slice(-(level_years or 0), None)).mean("year")
     rows = [dim for dim in ("sex", "age") if dim in table.dims and (dim, sexes) != ("sex", "apart")]
@@ -100,13 +102,15 @@ def lee_carter(
     return _unless_worse_than_none(fit, adjusted, rows) if adjust == "e0" else adjusted
 
 
+@reads(rates=RATES)
 def li_lee(rates: xr.DataArray, common: LeeCarter) -> LeeCarter:
     """Li and Lee's (2005) second factor: the model of an area's rates over the `common` fit's.
 
     The area's rates are the product of the two fits' rates. The years are those in both.
     """
+    rates = _years_fitted(rates, (), None)
     shared = np.intersect1d(rates["year"], common.kt["year"])
-    own = as_array(rates).sel(year=shared)
+    own = rates.sel(year=shared)
     if not np.array_equal(own["age"], common.ax["age"]):
         raise InputError(
             "Li-Lee needs the area and the whole on the same age groups. Regroup them."
@@ -206,7 +210,8 @@ def _adjusted(fit: LeeCarter, statistic: Statistic, rows: Sequence[str]) -> LeeC
     goal = target.transpose(*fit.kt.dims).values
 
     def miss(values: Floats) -> Floats:
-        reached = measure(fit.rates(fit.kt.copy(data=values)))
+        with listening():  # trial values of the index are nobody's rates
+            reached = measure(fit.rates(fit.kt.copy(data=values)))
         return reached.transpose(*fit.kt.dims).values - goal
 
     index, step = fit.kt.values, np.full(fit.kt.shape, 1e-6 * reach)

@@ -17,6 +17,8 @@ from demo_lib.forecast.arima import LARGEST_ORDER, Arima, Order, largest_root, m
 _KPSS_CRITICAL = 0.463
 # The search passes over models with a root this near the unit circle.
 _NEAR_UNIT_ROOT = 1 / 1.01
+# Of models whose AICc are this close, the one tried first is kept.
+_TIED = 1e-6
 
 
 def fit_arima(series: pd.Series | xr.DataArray, order: Order, *, drift: bool = False) -> Arima:
@@ -72,7 +74,7 @@ def search_arima(
         model = _attempt(regular, (p, d, q), constant, beat=best.aicc)
         if model is None or max(largest_root(model.ar), largest_root(-model.ma)) > _NEAR_UNIT_ROOT:
             return False
-        best = model if model.aicc < best.aicc else best
+        best = model if model.aicc < best.aicc - _TIED else best
         return best is model
 
     for p, q in ((2, 2), (0, 0), (1, 0), (0, 1)):
@@ -111,6 +113,8 @@ def _differences(values: Floats) -> int:
 
 def _regular(series: pd.Series | xr.DataArray, order: Order, constant: bool) -> pd.Series:
     """The series at equal steps from its first value to its last, NaN in the gaps."""
+    if not isinstance(series, pd.Series | pd.DataFrame | xr.DataArray):
+        raise InputError("ARIMA needs the years of its values. Give a Series indexed by year.")
     if series.ndim != 1:
         raise InputError("ARIMA takes one series along `year`. Select one sex or area first.")
     known = (series if isinstance(series, pd.Series) else series.to_series()).dropna().sort_index()

@@ -6,14 +6,17 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, ages_where, align_ages, as_array, on_grid, regroup
-from demo_lib.errors import InputError, listing, warn
-from demo_lib.mortality import kannisto, life_expectancy, life_table, single_age_rates
+from demo_lib.ages.inputs import COUNTS, EXPOSURE, takes
+from demo_lib.errors import InputError, listening, listing, warn
+from demo_lib.mortality import life_expectancy, life_table, single_age_rates
+from demo_lib.mortality.old_age import kannisto_curve
 
 GRID = AgeGrid.single(110)
 # With more than this share of cells without a death, single years and ages are mostly noise.
 _SPARSE = 0.02
 
 
+@takes(deaths=COUNTS, population=EXPOSURE)
 def complete_death_rates(
     deaths: xr.DataArray, population: xr.DataArray, kannisto_from: int = 95, **rules: Any
 ) -> xr.DataArray:
@@ -23,7 +26,19 @@ def complete_death_rates(
     attribute `curve_from` holds that age. Cells without deaths lean on the other years, with a
     warning. `rules` are `life_table` options.
     """
-    died, exposed = align_ages(as_array(deaths), as_array(population))
+    if "year" not in deaths.dims:
+        raise InputError("Give deaths and population by `year`, so that years can lean on others.")
+    if dims := [dim for dim in deaths.dims if dim not in ("year", "sex", "age")]:
+        # Whether deaths are too few is judged for each area by itself.
+        people = population.broadcast_like(deaths.isel(age=0, drop=True))
+        each = [
+            complete_death_rates(
+                *(t.isel({dims[0]: at}) for t in (deaths, people)), kannisto_from, **rules
+            )
+            for at in range(deaths.sizes[dims[0]])
+        ]
+        return xr.concat(each, dims[0]).transpose(*deaths.dims)
+    died, exposed = align_ages(deaths, population)
     own = AgeGrid.of(died)
     if not own.is_open or own.starts[0] > 0 or own.starts[-1] < 60:
         raise InputError(
@@ -31,7 +46,8 @@ def complete_death_rates(
             f"or later, not {own.labels[0]} to {own.labels[-1]}."
         )
     if (none := (died.sum("age") == 0).all("year")).any():
-        raise InputError(f"There are no {none.idxmax().item()} deaths. Forecast a larger area.")
+        lacking = f"{none.to_series().idxmax()} " if none.ndim else ""
+        raise InputError(f"There are no {lacking}deaths. Forecast a larger area.")
     grid = AgeGrid(tuple(age for age in own.starts if age <= kannisto_from))
     died, exposed = regroup(died, grid), regroup(exposed, grid)
     empty = (died == 0) | (exposed == 0)
@@ -64,11 +80,14 @@ def extended(mx: xr.DataArray, keep_open_rate: bool = True, **rules: Any) -> xr.
     single = table["mx"] if AgeGrid.of(mx).step == 1 else single_age_rates(table)
     first = min(int(single["age"][-1]), GRID.starts[-1])
     fit_ages = range(first - 15, first) if first <= 100 else range(85, 100)
-    tail = kannisto(single, fit_ages, GRID.starts[-1]).sel(age=slice(first, None)).clip(max=0.99)
+    tail = (
+        kannisto_curve(single, fit_ages, GRID.starts[-1]).sel(age=slice(first, None)).clip(max=0.99)
+    )
     if first == GRID.starts[-1]:
         tail = tail.copy(data=1 / table["ex"].sel(age=[first]).values)
     elif keep_open_rate:
-        tail = _shifted(tail, table["ex"].sel(age=first, drop=True))
+        with listening():  # of trial curves
+            tail = _shifted(tail, table["ex"].sel(age=first, drop=True))
     values = np.concatenate([single.values[..., :first], tail.values], axis=-1)
     return on_grid(np.minimum(values, 1.0), single, GRID).rename("mx")
 

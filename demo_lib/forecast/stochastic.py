@@ -7,11 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from demo_lib.ages import SEXES, AgeGrid, Floats, as_array, regroup
+from demo_lib.ages import SEXES, AgeGrid, Floats, regroup
+from demo_lib.ages.inputs import BY_AGE, SEX_RATIO, reads
+from demo_lib.census.counts import by_sex
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.fertility import spread_fertility, total_fertility
 from demo_lib.forecast.indices import Forecast
 from demo_lib.mortality import life_table, survival_ratios
+from demo_lib.projection.cohort_component import require_launch
 from demo_lib.projection.step import cohort_step
 
 QUANTILES = (0.025, 0.1, 0.5, 0.9, 0.975)
@@ -19,6 +22,7 @@ QUANTILES = (0.025, 0.1, 0.5, 0.9, 0.975)
 _NOTABLE_CAP = 1e-4
 
 
+@reads(base=BY_AGE, sex_ratio=SEX_RATIO)
 def project_paths(
     base: xr.DataArray,
     years: ArrayLike,
@@ -46,13 +50,14 @@ def project_paths(
     - `births`, `deaths`, `migrants` and `capped` in the step that ends in each year (0 at first)
     - `pyramid`, the last year's population by sex and five-year age
     """
-    base, when = _men_first(as_array(base)), np.atleast_1d(years)
+    base, when = _men_first(base), np.atleast_1d(years)
     grid = AgeGrid.of(base)
     if base.ndim != 2 or grid != AgeGrid.single(max(grid.starts[-1], 65)) or not (base >= 0).all():
         raise InputError(
             "The base must be one population of 0 or more, by sex and single age from 0 to an "
             f"open group at 65 or later, not {listing(grid.labels)}. Use `graduate`."
         )
+    require_launch(base, when[0])
     if len(when) < 2 or (np.diff(when) != 1).any() or min(paths, block) < 1:
         raise InputError("Give two or more consecutive years, and 1 or more `paths` and `block`.")
     forecasts = [mortality, fertility, *migration]
@@ -148,4 +153,5 @@ def _by_year(table: xr.DataArray, *inner: str) -> Floats:
 
 
 def _men_first(table: xr.DataArray) -> xr.DataArray:
+    by_sex(table, "A projection")
     return table if tuple(table["sex"].values) == SEXES else table.sel(sex=list(SEXES))

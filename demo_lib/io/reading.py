@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,7 @@ from demo_lib.io.tidy.content import (
     require_own_content,
     warn_of_partial_coverage,
 )
+from demo_lib.io.tidy.repairs import repaired
 from demo_lib.io.tidy.sheet import Sheet
 from demo_lib.io.tidy.tidying import tidy
 
@@ -68,6 +69,19 @@ def read_table(file: str | Path, kind: str, **options: Any) -> pd.DataFrame:
 
 
 def read_source(file: str | Path, kind: str, **options: Any) -> Reading:
+    return with_repairs(read_as_written(file, kind, **options), kind, Path(file).name)
+
+
+def with_repairs(reading: Reading, kind: str, file: str, others: Sequence[Reading] = ()) -> Reading:
+    """A reading with its periods and its open age repaired. `others` may hold its older ages."""
+    log, table = Log(file), reading.table
+    later = (other.table["age"].min() for other in others if "age" in other.table)
+    continued = "age" in table and any((table["age"].dropna() < age).all() for age in later)
+    table = repaired(table, kind, log, continued=continued)
+    return replace(reading, table=table, warnings=(*reading.warnings, *log.warnings))
+
+
+def read_as_written(file: str | Path, kind: str, **options: Any) -> Reading:
     require_choice("The kind of table", kind, KINDS)
     chosen, name = _validated(options), Path(file).name
     sheets = _named(name, lambda: open_sheets(Path(file).expanduser(), chosen))

@@ -1,5 +1,6 @@
 """Tidy tables to CSV in which no text can be taken for a formula."""
 
+import io
 import re
 from pathlib import Path
 from typing import Any, TextIO
@@ -27,10 +28,19 @@ def _number(value: float) -> str:
     return re.sub(r"\.\d{3}$", r"\g<0>0", repr(float(value)).removesuffix(".0"))
 
 
-def write_csv(table: pd.DataFrame, file: Path) -> Path:
-    """Write any table as UTF-8, making its folder if need be."""
+def write_csv(table: pd.DataFrame, file: Path, *, for_excel: bool = False) -> Path:
+    """Write any table as UTF-8, making its folder if need be.
+
+    Excel garbles accents unless the file starts with a byte-order mark. With `for_excel`, a table
+    that holds any gets one.
+    """
+    text = io.StringIO()
+    _write(table, text)
+    content = text.getvalue()
     file.parent.mkdir(parents=True, exist_ok=True)
-    _write(table, file)
+    file.write_bytes(
+        content.encode("utf-8-sig" if for_excel and not content.isascii() else "utf-8")
+    )
     return file
 
 

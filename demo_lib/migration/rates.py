@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, Floats, Table, as_array, like
+from demo_lib.ages import AgeGrid, Floats, Table
+from demo_lib.ages.inputs import PER_PERSON, takes
 from demo_lib.errors import InputError, listing, warn
+from demo_lib.migration.direct import as_matrix
 
 # A repair that moves a transition probability by more than this is worth a warning.
 _NOTICEABLE = 0.001
@@ -22,12 +24,11 @@ def transition_rates(people: xr.DataArray, years: float = 5) -> xr.Dataset:
     there is no real logarithm, movers are taken to move once. `repaired` counts the rates so
     changed, and `misfit` is the largest error in a probability rebuilt from the rates.
     """
+    people = as_matrix(people)
     places = people["origin"].values
     if sorted(places) != sorted(people["destination"].values):
         raise InputError("Origins and destinations must be the same areas. Drop the others.")
     counts = people.sel(destination=places).transpose(..., "origin", "destination").astype(float)
-    if not (counts >= 0).all():
-        raise InputError("The matrix has negative or missing counts. Correct them.")
     stayers = np.diagonal(counts.values, axis1=-2, axis2=-1).reshape(-1, len(places))
     if (empty := (stayers == 0).any(axis=0)).any():
         raise InputError(
@@ -63,6 +64,7 @@ def _generator(shares: Floats) -> tuple[Floats, int, float]:
     return rates, int(repaired), float(abs(rebuilt - shares).max())
 
 
+@takes(rates=PER_PERSON)
 def gross_migraproduction(rates: Table, last_age: int = 90) -> Any:
     """The moves of a life lived to `last_age` at these yearly rates; nobody moves after it.
 
@@ -72,6 +74,5 @@ def gross_migraproduction(rates: Table, last_age: int = 90) -> Any:
     >>> round(gross_migraproduction(pd.Series([0.02, 0.01], index=[0, 40])), 6)
     1.3
     """
-    array = as_array(rates)
-    spans = np.diff(np.minimum(AgeGrid.of(array).bounds, last_age))
-    return like((array * spans).sum("age", skipna=False).rename("migraproduction"), rates)
+    spans = np.diff(np.minimum(AgeGrid.of(rates).bounds, last_age))
+    return (rates * spans).sum("age", skipna=False).rename("migraproduction")

@@ -1,11 +1,13 @@
 """Net migration as what survival leaves unexplained between two counts of a population."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, Floats, align_ages, as_array, on_grid, regroup
+from demo_lib.ages.inputs import BY_AGE, COLUMNS, COUNTS, LABELLED, columns_of, takes
 from demo_lib.census import graduate
 from demo_lib.errors import InputError, warn
 from demo_lib.mortality import life_table, survival_ratios
@@ -15,6 +17,7 @@ from demo_lib.mortality.life_tables import single_age_rates
 _SMOOTHNESS = 0.3
 
 
+@takes(first=BY_AGE, second=BY_AGE, table=COLUMNS.but(matched=False), births=LABELLED)
 def residual_migration(
     first: xr.DataArray,
     second: xr.DataArray,
@@ -46,7 +49,7 @@ def residual_migration(
     start = _aged(first, born)
     if births is not None:
         start = start.fillna(
-            _birth_cohorts(births, int(years), width).reindex(age=start["age"].values)
+            _birth_cohorts(births, first, int(years), width).reindex(age=start["age"].values)
         )
     forward = second - survival * start
     reverse = forward / survival
@@ -55,6 +58,7 @@ def residual_migration(
     return result.transpose(..., "age").isel(age=slice(born if births is None else 0, None))
 
 
+@takes(residual=COLUMNS, population=COUNTS, table=COLUMNS.but(matched=False))
 def migrants_by_age(
     residual: xr.Dataset, population: xr.DataArray, table: xr.Dataset, years: int
 ) -> xr.DataArray:
@@ -66,7 +70,7 @@ def migrants_by_age(
     """
     cohorts = AgeGrid.of(residual)
     grid = AgeGrid.single(cohorts.starts[-1])
-    people = regroup(graduate(as_array(population)), grid)
+    people = regroup(graduate(population), grid)
     survival = survival_ratios(_by_single_age(table), 1, grid.starts[-1])
     survival = survival.mean("year") if "year" in survival.dims else survival
     edges = np.array(cohorts.starts)
@@ -74,7 +78,10 @@ def migrants_by_age(
         partial(_unfold, edges=edges, years=int(years)),
         people,
         survival,
-        *(residual[name].drop_vars("width").rename(age="cohort") for name in ("forward", "end")),
+        *(
+            part.drop_vars("width").rename(age="cohort")
+            for part in columns_of(residual, "forward", "end")
+        ),
         input_core_dims=[["age"], ["age"], ["cohort"], ["cohort"]],
         output_core_dims=[["age"]],
         vectorize=True,
@@ -108,8 +115,14 @@ def _on_cohorts(
     first: xr.DataArray, second: xr.DataArray, table: xr.Dataset, years: int
 ) -> tuple[xr.DataArray, xr.DataArray]:
     """Both counts in groups whose width divides the interval."""
-    counts = align_ages(*(as_array(c).drop_vars("year", errors="ignore") for c in (first, second)))
+    counts = align_ages(*(c.drop_vars("year", errors="ignore") for c in (first, second)))
     own = AgeGrid.of(counts[0])
+    columns_of(table, "lx", "Lx")
+    if set(first.dims) != set(second.dims):
+        raise InputError("Give both counts by the same sexes and areas, and each for one year.")
+    for dim in set(table.dims) - {"year", "age"}:
+        if dim not in first.dims or not first.get_index(dim).isin(table.get_index(dim)).all():
+            raise InputError(f"The life table and the counts differ by {dim}. Give the same.")
     if own.starts[0] != 0 or not own.is_open or AgeGrid.of(table).starts[0] != 0:
         raise InputError("Give both counts and the life table from age 0 to an open group.")
     if any(not (count >= 0).all() for count in counts):
@@ -149,11 +162,14 @@ def _aged(counts: xr.DataArray, groups: int) -> xr.DataArray:
     return on_grid(values, counts, AgeGrid.of(counts))
 
 
-def _birth_cohorts(births: xr.DataArray, years: int, width: int) -> xr.DataArray:
+def _birth_cohorts(births: Any, people: xr.DataArray, years: int, width: int) -> xr.DataArray:
     """Births by the age that they reach at the second count: the latest are the youngest."""
+    births = xr.DataArray(births)
     yearly = births if "year" in births.dims else births.expand_dims(year=years)
-    if yearly.sizes["year"] != years or "sex" not in yearly.coords:
-        raise InputError(f"Give births by sex, for one year or for each of the {years} years.")
+    if yearly.sizes["year"] != years or set(yearly.dims) - {"year"} != set(people.dims) - {"age"}:
+        raise InputError(
+            f"Give births by sex, as the counts are, for one year or each of the {years} years."
+        )
     latest_first = yearly.isel(year=slice(None, None, -1)).rename(year="age")
     cohorts = latest_first.coarsen(age=width).reduce(np.sum)
     return cohorts.assign_coords(age=np.arange(0, years, width))

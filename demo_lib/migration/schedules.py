@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from demo_lib.ages import AgeGrid, Floats, Table, as_array, like, on_grid, regroup
+from demo_lib.ages import AgeGrid, Floats, Table, on_grid, regroup
+from demo_lib.ages.inputs import BY_AGE, PER_PERSON, reads, takes
 from demo_lib.census import graduate
 from demo_lib.errors import InputError
 
@@ -44,26 +45,26 @@ def double_exponential(x: Floats, descent: float, ascent: float) -> Floats:
     return np.exp(np.minimum(-descent * x - np.exp(np.minimum(-ascent * x, 500)), 500))
 
 
+@reads(rates=PER_PERSON)
 def fit_rogers_castro(rates: Table) -> xr.Dataset:
     """The seven parameters of each schedule by least squares, and its fitted `rate`.
 
     A group stands at its middle. The open group is left out of the fit, and given the curve's
     value five years into it.
     """
-    array = as_array(rates)
-    grid = AgeGrid.of(array)
+    grid = AgeGrid.of(rates)
     closed, ages = np.isfinite(grid.widths), grid.midpoints()
     if closed.sum() <= len(_PARAMETERS):
         raise InputError(
             f"A Rogers-Castro fit needs 8 closed age groups, not {closed.sum()}. Give finer ages."
         )
-    values = array.values[..., closed]
+    values = rates.values[..., closed]
     if not np.isfinite(values).all() or (values < 0).any():
         raise InputError("Migration rates are negative or missing. Fit each direction by itself.")
     found = np.apply_along_axis(_fit, -1, values, ages[closed])
     fitted = np.apply_along_axis(lambda own: rogers_castro(ages, *own), -1, found)
-    parameters = {name: (array.dims[:-1], found[..., i]) for i, name in enumerate(_PARAMETERS)}
-    return xr.Dataset({"rate": array.copy(data=fitted), **parameters})
+    parameters = {name: (rates.dims[:-1], found[..., i]) for i, name in enumerate(_PARAMETERS)}
+    return xr.Dataset({"rate": rates.copy(data=fitted), **parameters})
 
 
 def _fit(rates: Floats, ages: Floats) -> Floats:
@@ -81,17 +82,16 @@ def _fit(rates: Floats, ages: Floats) -> Floats:
     return found * np.array([top, 1, top, 1, 1, 1, top])
 
 
+@takes(migrants=BY_AGE)
 def spread_migrants(migrants: Table, grid: AgeGrid) -> Any:
     """The same migrants on another grid, from 0 to an open group.
 
     Groups are split by monotone graduation, so only single ages may be negative (net). An open
     group thins out by a quarter with each year of age, and ages that the table lacks have nobody.
     """
-    array = as_array(migrants)
-    if AgeGrid.of(array).holds(grid):
+    if AgeGrid.of(migrants).holds(grid):
         return regroup(migrants, grid)
-    if AgeGrid.of(array).step != 1:
-        array = graduate(array)
+    array = migrants if AgeGrid.of(migrants).step == 1 else graduate(migrants)
     own = AgeGrid.of(array)
     first, last = own.starts[0], own.starts[-1]
     fine = AgeGrid.single(max(last + 1, grid.starts[-1]))
@@ -100,4 +100,4 @@ def spread_migrants(migrants: Table, grid: AgeGrid) -> Any:
     if own.is_open:
         tail = _THINNING ** np.arange(len(fine.starts) - last)
         values[..., last:] = array.values[..., -1:] * np.append(-np.diff(tail), tail[-1])
-    return like(regroup(on_grid(values, array, fine), grid), migrants)
+    return regroup(on_grid(values, array, fine), grid)

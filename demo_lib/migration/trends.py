@@ -6,7 +6,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from demo_lib import ties
 from demo_lib.ages import Floats
+from demo_lib.ages.inputs import LABELLED, takes
 from demo_lib.errors import InputError
 from demo_lib.migration.schedules import double_exponential
 
@@ -14,6 +16,7 @@ from demo_lib.migration.schedules import double_exponential
 _HUBER, _BIWEIGHT = 1.345, 4.685
 
 
+@takes(levels=LABELLED)
 def spline_trend(levels: xr.DataArray) -> xr.DataArray:
     """Every whole year between the first and the last `year`, by a natural cubic spline."""
     from scipy.interpolate import CubicSpline
@@ -26,6 +29,7 @@ def spline_trend(levels: xr.DataArray) -> xr.DataArray:
     return labels.copy(data=values.clip(min=0))
 
 
+@takes(levels=LABELLED)
 def exponential_trend(levels: xr.DataArray, origin: float, robust: bool = True) -> xr.Dataset:
     """`a` and `b` of exp(a + b (year - origin)), for each series of positive levels.
 
@@ -66,6 +70,7 @@ def multi_exponential(t: ArrayLike, parameters: Sequence[float] | Floats) -> Flo
     return p[0] * np.exp(-p[1] * time) + sum(humps)
 
 
+@takes(levels=LABELLED)
 def fit_multi_exponential(levels: xr.DataArray, origin: float) -> Floats:
     """The ten parameters of `multi_exponential` for one series, best of three starts.
 
@@ -89,10 +94,12 @@ def fit_multi_exponential(levels: xr.DataArray, origin: float) -> Floats:
         )
         for early, late in ((0.1, 0.6), (0.3, 0.8), (0.45, 0.95))
     ]
-    return min(fits, key=lambda fit: fit.cost).x * np.array([top, 1, *[top, 1, 1, 1] * 2])
+    return fits[ties.order([fit.cost for fit in fits])[0]].x * np.array(
+        [top, 1, *[top, 1, 1, 1] * 2]
+    )
 
 
 def _checked(levels: xr.DataArray, fewest: int) -> xr.DataArray:
-    if levels.sizes.get("year", 0) < fewest or not np.isfinite(levels).all():
+    if getattr(levels, "sizes", {}).get("year", 0) < fewest or not np.isfinite(levels).all():
         raise InputError(f"This curve needs levels for {fewest} years or more, none missing.")
     return levels.sortby("year").transpose(..., "year").astype(float)

@@ -7,10 +7,10 @@ the force of mortality is constant.
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, Floats, as_array, like, on_grid
+from demo_lib.ages import AgeGrid, Floats, on_grid
+from demo_lib.ages.inputs import COLUMNS, PER_PERSON, columns_of, takes
 from demo_lib.errors import InputError, listing
 
 __all__ = [
@@ -23,13 +23,15 @@ __all__ = [
 ]
 
 
+@takes(mx=PER_PERSON)
 def cohort_rates(mx: xr.DataArray, age: int, year: int) -> xr.DataArray:
     """The death rates met by those who turn `age` on 1 January of `year`: a diagonal of `mx`.
 
     The open group keeps the rate of the year in which the cohort enters it.
     """
-    table = as_array(mx)
-    own = _single_ages(table)
+    if "year" not in mx.dims:
+        raise InputError("A cohort lives through many years. Give the rates by `year`.")
+    table, own = mx, _single_ages(mx)
     _require_ages(own, age)
     grid = AgeGrid(tuple(range(age, own.starts[-1] + 1)))
     years = year + np.arange(len(grid.starts))
@@ -45,6 +47,7 @@ def cohort_rates(mx: xr.DataArray, age: int, year: int) -> xr.DataArray:
     return on_grid(values, table.isel(year=0, drop=True), grid)
 
 
+@takes(table=COLUMNS)
 def commutation(table: Any, interest: float) -> Any:
     """The columns Dx, Nx, Cx and Mx of a life table, as a Dataset, or a DataFrame for one.
 
@@ -53,7 +56,7 @@ def commutation(table: Any, interest: float) -> Any:
     """
     if not 0 <= interest < 1:
         raise InputError(f"Give interest as a fraction from 0, such as 0.035, not {interest:g}.")
-    lx, dx, mx = (as_array(table[name]) for name in ("lx", "dx", "mx"))
+    lx, dx, mx = columns_of(table, "lx", "dx", "mx")
     v = 1 / (1 + interest)
     discount = v ** np.array(_single_ages(lx).starts)
     living, dying = lx.values * discount, dx.values * discount * v
@@ -62,11 +65,10 @@ def commutation(table: Any, interest: float) -> Any:
     later[..., -1] /= 1 - v * staying
     dying[..., -1] = later[..., -1] * v * (1 - staying)
     columns = {"Dx": living, "Nx": _from_age_on(later), "Cx": dying, "Mx": _from_age_on(dying)}
-    if isinstance(table, pd.DataFrame):
-        return pd.DataFrame(columns, index=table.index)
     return xr.Dataset({name: (lx.dims, values) for name, values in columns.items()}, lx.coords)
 
 
+@takes(columns=COLUMNS)
 def annuity(
     columns: Any, age: int, term: int | None = None, *, deferred: int = 0, payments: int = 1
 ) -> Any:
@@ -75,6 +77,7 @@ def annuity(
     It starts after `deferred` years and runs for `term` years, or for life. With several
     `payments` a year it uses Woolhouse's two-term formula.
 
+    >>> import pandas as pd
     >>> from demo_lib.mortality import life_table
     >>> table = life_table(pd.Series(0.05, index=range(60, 64)))
     >>> round(annuity(commutation(table, 0.04), 60, term=1), 6)
@@ -83,9 +86,10 @@ def annuity(
     if payments < 1:
         raise InputError(f"There must be 1 or more payments a year, not {payments}.")
     yearly, ends = (_between(columns, name, age, deferred, term) for name in ("Nx", "Dx"))
-    return like(yearly - (payments - 1) / (2 * payments) * ends, columns["Dx"])
+    return yearly - (payments - 1) / (2 * payments) * ends
 
 
+@takes(columns=COLUMNS)
 def insurance(columns: Any, age: int, term: int | None = None, *, endowment: bool = False) -> Any:
     """The value at `age` of 1 paid at the end of the year of death: (M(x) - M(x+n)) / D(x).
 
@@ -94,14 +98,16 @@ def insurance(columns: Any, age: int, term: int | None = None, *, endowment: boo
     value = _between(columns, "Mx", age, 0, term)
     if endowment:
         value = value + 1 - _between(columns, "Dx", age, 0, term)
-    return like(value, columns["Dx"])
+    return value
 
 
+@takes(columns=COLUMNS)
 def net_premium(columns: Any, age: int, term: int | None = None, *, endowment: bool = False) -> Any:
     """The level yearly premium, paid in advance during the cover, that buys an `insurance`."""
     return insurance(columns, age, term, endowment=endowment) / annuity(columns, age, term)
 
 
+@takes(table=COLUMNS)
 def annuity_deviation(table: Any, interest: float, age: int) -> Any:
     """The standard deviation of what one whole-life annuity costs, at a known mortality.
 
@@ -121,13 +127,18 @@ def _between(columns: Any, name: str, age: int, deferred: int, term: int | None)
         raise InputError(
             f"Give a term of 1 or more and a deferment from 0, not {term}, {deferred}."
         )
-    column, living = as_array(columns[name]), as_array(columns["Dx"])
-    start = age + deferred
-    _require_ages(AgeGrid.of(column), age, start + (term or 0))
-    end = 0.0 if term is None else column.sel(age=start + term, drop=True)
-    return ((column.sel(age=start, drop=True) - end) / living.sel(age=age, drop=True)).rename(
-        "value"
-    )
+    column, living, later = columns_of(columns, name, "Dx", "Nx")
+    grid = AgeGrid.of(column)
+    _require_ages(grid, age)
+    # Past the open age every column shrinks by the same factor each year: v times survival.
+    shrink = (1 - living / later.where(later > 0)).isel(age=-1, drop=True).fillna(0)
+
+    def at(exact: int) -> xr.DataArray:
+        beyond = max(exact - grid.starts[-1], 0)
+        return column.sel(age=exact - beyond, drop=True) * shrink**beyond
+
+    fall = at(age + deferred) - (0.0 if term is None else at(age + deferred + term))
+    return (fall / living.sel(age=age, drop=True)).rename("value")
 
 
 def _from_age_on(values: Floats) -> Floats:
@@ -148,5 +159,5 @@ def _require_ages(grid: AgeGrid, *ages: int) -> None:
     if outside := sorted(set(ages) - set(grid.starts)):
         raise InputError(
             f"The table runs from age {grid.starts[0]} to {grid.starts[-1]}, without "
-            f"{listing(outside)}. Choose another age or a shorter term."
+            f"{listing(outside)}. Choose another age."
         )

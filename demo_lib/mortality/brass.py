@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, Table, as_array, like
+from demo_lib.ages import AgeGrid, Table, as_array
+from demo_lib.ages.inputs import BY_AGE, LABELLED, takes
 from demo_lib.errors import InputError, require_choice
 from demo_lib.relational import RelationalFit, fit_line
 
@@ -32,30 +33,30 @@ def brass_standard(name: str) -> pd.Series:
     return pd.Series(lx, index=pd.Index(AgeGrid.abridged(85).starts, name="age"), name="lx")
 
 
+@takes(lx=BY_AGE)
 def brass_logit(lx: Table) -> Any:
     """Y(x) = ½ ln((l0 - lx) / lx), for survivors from age 0 on any radix; -inf at age 0."""
-    array = as_array(lx)
-    if array["age"][0] != 0:
+    if lx["age"][0] != 0:
         raise InputError("Brass's logit needs survivors from age 0. Add the radix at age 0.")
     with np.errstate(divide="ignore"):
-        return like(0.5 * xr.ufuncs.log(array.isel(age=0, drop=True) / array - 1), lx)
+        return 0.5 * xr.ufuncs.log(lx.isel(age=0, drop=True) / lx - 1)
 
 
+@takes(lx=BY_AGE, standard=BY_AGE)
 def fit_brass(lx: Table, standard: Table, method: str = "least-squares") -> RelationalFit:
     """Alpha (`level`) and beta (`slope`) of survivors against a standard, at their shared ages.
 
     A lower alpha is lower mortality at every age. A beta above 1 lowers it among the young and
     raises it among the old. `method` is `least-squares` or `group-means`.
     """
-    logits = [brass_logit(as_array(table)).isel(age=slice(1, None)) for table in (lx, standard)]
-    fit = fit_line(logits[0].drop_vars("width"), logits[1].drop_vars("width"), method)
-    return RelationalFit(like(fit.level, lx), like(fit.slope, lx), like(fit.residuals, lx))
+    logits = [brass_logit(table).isel(age=slice(1, None)) for table in (lx, standard)]
+    return fit_line(logits[0].drop_vars("width"), logits[1].drop_vars("width"), method)
 
 
+@takes(standard=BY_AGE, alpha=LABELLED, beta=LABELLED)
 def brass_survivors(alpha: Any, beta: Any, standard: Table) -> Any:
     """Survivors out of 1 at the standard's ages, for numbers or arrays of parameters."""
     if np.any(np.asarray(beta) <= 0):
         raise InputError("Brass's beta must be above 0, or survivors would rise with age.")
-    logits = alpha + beta * brass_logit(as_array(standard))
-    lx = as_array(1 / (1 + np.exp(2 * logits))).rename("lx")
-    return like(lx, standard) if lx.ndim == 1 else lx
+    logits = alpha + beta * brass_logit(standard)
+    return as_array(1 / (1 + np.exp(2 * logits))).rename("lx")

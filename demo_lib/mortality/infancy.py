@@ -46,6 +46,8 @@ def coale_demeny(q0: Any, sex: Any, region: str = "west") -> tuple[Any, Any]:
     >>> [round(float(a), 3) for a in coale_demeny(0.1, "male", "east")]
     [0.29, 1.313]
     """
+    if np.any(np.asarray(q0) > 1):
+        raise InputError("`q0` is a probability. Divide deaths per thousand births by 1,000.")
     return factors_from_probability(q0, female_weight(sex), region)
 
 
@@ -97,7 +99,16 @@ def infant_rates(deaths: pd.Series, births: float, stillbirths: float | None = N
     whose bound (7 or 28 days) is not in the index is left out, and so are the fetal and perinatal
     rates without `stillbirths`; those have stillbirths in their denominator too.
     """
+    if isinstance(deaths, xr.DataArray) and deaths.ndim == 1:
+        deaths = deaths.to_series()
+    if not isinstance(deaths, pd.Series) or not pd.api.types.is_numeric_dtype(deaths.index):
+        raise InputError("Give one Series of deaths, indexed by the lower bound of age in days.")
     days = deaths.index.to_numpy()
+    if not (deaths >= 0).fillna(False).all() or not deaths.sum() <= births:
+        raise InputError(
+            f"Infant deaths ({listing(deaths)}) must be 0 or more, none missing, and no more than "
+            f"the births ({births:g}). Write 0 where nobody died."
+        )
     if births <= 0 or days.min() < 0 or days.max() > 365:
         raise InputError(
             f"Infant rates need births above 0 and ages of 0 to 365 days, not {births:g} births "

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from demo_lib.ages import (
@@ -11,15 +10,14 @@ from demo_lib.ages import (
     Floats,
     Table,
     ages_where,
-    as_array,
-    like,
     on_grid,
     regroup,
-    require_widths,
 )
+from demo_lib.ages.inputs import BY_AGE, COLUMNS, DEATH_RATES, LABELLED, RATES, columns_of, takes
+from demo_lib.ages.plausibility import open_rate_rises
 from demo_lib.errors import InputError, listing, require_choice, warn
 from demo_lib.mortality.infancy import female_weight
-from demo_lib.mortality.old_age import kannisto
+from demo_lib.mortality.old_age import kannisto_curve
 from demo_lib.mortality.probabilities import (
     USUAL_SLOPE,
     Rules,
@@ -29,6 +27,7 @@ from demo_lib.mortality.probabilities import (
 )
 
 
+@takes(mx=DEATH_RATES)
 def life_table(
     mx: Table,
     sex: str | None = None,
@@ -41,7 +40,7 @@ def life_table(
 ) -> Any:
     """The columns mx, qx, ax, lx, dx, Lx, Tx and ex from death rates per person-year.
 
-    Returns a Dataset, or a DataFrame for a Series. The last group must be open.
+    Returns a Dataset, or a DataFrame for pandas. The last group must be open.
 
     sex: `male`, `female` or `total`; it matters only under age 5. It is read from a `sex`
         coordinate if there is one. With neither, the two sexes' infant rules are averaged.
@@ -53,22 +52,15 @@ def life_table(
     close: `constant` gives the open group L = l/m; `kannisto` replaces its rate by the one that
         the curve of the ages before it implies.
 
+    >>> import pandas as pd
     >>> table = life_table(pd.Series([0.02, 0.02, 0.02], index=[60, 61, 62]))
     >>> table["ex"].round(6).tolist()
     [50.0, 50.0, 50.0]
     """
-    rates, qx, ax = _columns(mx, sex, Rules(method, infant, region), close)
-    lx = survivors(qx, radix)
-    years = person_years(lx, qx, ax, AgeGrid.of(rates))
-    remaining = np.cumsum(years[..., ::-1], axis=-1)[..., ::-1]
-    ex = np.divide(remaining, lx, out=ax.copy(), where=lx > 0)
-    columns = {"mx": rates.values, "qx": qx, "ax": ax, "lx": lx, "dx": lx * qx}
-    columns |= {"Lx": years, "Tx": remaining, "ex": ex}
-    if isinstance(mx, pd.Series):
-        return pd.DataFrame(columns, index=rates.get_index("age"))
-    return xr.Dataset({name: (rates.dims, data) for name, data in columns.items()}, rates.coords)
+    return _table(*_columns(mx, sex, Rules(method, infant, region), close), radix)
 
 
+@takes(mx=DEATH_RATES)
 def life_expectancy(
     mx: Table,
     sex: str | None = None,
@@ -81,9 +73,10 @@ def life_expectancy(
     """Years of life expected at the first age: `life_table`'s ex there, without the table."""
     rates, qx, ax = _columns(mx, sex, Rules(method, infant, region), close)
     years = person_years(survivors(qx, 1.0), qx, ax, AgeGrid.of(rates))
-    return like(rates.copy(data=years).sum("age", skipna=False).rename("e0"), mx)
+    return rates.copy(data=years).sum("age", skipna=False).rename("e0")
 
 
+@takes(qx=RATES, open_rate=LABELLED)
 def life_table_from_probabilities(
     qx: Table, open_rate: Any, sex: str | None = None, **options: Any
 ) -> Any:
@@ -91,36 +84,44 @@ def life_table_from_probabilities(
 
     The value of `qx` in the open group is ignored. `options` are those of `life_table`.
     """
-    target = as_array(qx)
-    closed = target.values[..., :-1]
-    if not ((closed >= 0) & (closed < 1)).all():
+    given = qx.values[..., :-1]
+    if not ((given >= 0) & (given <= 1)).all():
         raise InputError(
-            "Probabilities of dying must be at least 0 and below 1 before the open group, and "
-            "survivors must not rise with age or reach 0. Start the open group earlier."
+            "Probabilities of dying must be from 0 to 1 before the open group, and survivors must "
+            "not rise with age. Correct them; divide figures per thousand by 1,000."
         )
-    grid, hazard = AgeGrid.of(target), -np.log1p(-closed)
-    rules = Rules(**{k: v for k, v in options.items() if k in ("method", "infant", "region")})
-    last = xr.DataArray(open_rate).broadcast_like(target.isel(age=0, drop=True))
-    mx = np.concatenate([hazard / grid.widths[:-1], last.values[..., None]], axis=-1)
-    female = _female(target, sex)
+    close, radix = options.pop("close", "constant"), options.pop("radix", 100_000.0)
+    grid, rules, female = AgeGrid.of(qx), Rules(**options), _female(qx, sex)
+    last, n = _open_rates(open_rate, qx), grid.widths[:-1]
+    hazard = -np.log1p(-np.where(given < 1, given, 0.9))
+    mx = np.concatenate([hazard / n, last], axis=-1)
     for _ in range(100):  # a(x) depends on the rates, so they are found by iteration
         reached = -np.log1p(-probabilities(mx, grid, female, rules)[0][..., :-1])
         ratio = np.divide(hazard, reached, out=np.ones_like(hazard), where=reached > 0)
         mx[..., :-1] *= ratio ** np.where(hazard > 1, 0.5, 1.0)
-        if np.abs(ratio - 1).max() < 1e-12:
+        if np.abs(ratio - 1).max(initial=0) < 1e-12:
             break
-    return life_table(like(target.copy(data=mx), qx), sex, **options)
+    # Only the open group's rate is in doubt: the probabilities stand as given, however high.
+    rates = _closed(_usable(qx.copy(data=np.minimum(mx, 1.0))), close, rules).values
+    mx[..., -1:] = np.where((last > 1) & (close == "constant"), last, rates[..., -1:])
+    q, ax = probabilities(mx, grid, female, rules)
+    q[..., :-1] = given
+    ax[..., :-1] = np.where(given < 1, ax[..., :-1], np.minimum(n / 2, ax[..., -1:]))
+    mx[..., :-1] = given / (n - (n - ax[..., :-1]) * given)
+    open_rate_rises("open_rate", qx.copy(data=mx))
+    return _table(qx.copy(data=mx), q, ax, radix)
 
 
+@takes(lx=BY_AGE, open_rate=LABELLED)
 def life_table_from_survivors(
     lx: Table, open_rate: Any, sex: str | None = None, **options: Any
 ) -> Any:
     """The life table that has these survivors at exact ages, given the open group's rate."""
-    array = as_array(lx)
-    qx = 1 - array.shift(age=-1, fill_value=0) / array
-    return life_table_from_probabilities(like(qx, lx), open_rate, sex, **options)
+    qx = 1 - lx.shift(age=-1, fill_value=0) / lx.where(lx != 0, 1)
+    return life_table_from_probabilities(qx, open_rate, sex, **options)
 
 
+@takes(table=COLUMNS)
 def survival_ratios(table: Any, step: int = 1, open_age: int | None = None) -> Any:
     """The share of a cohort that lives through a projection step, by its age at the end.
 
@@ -128,18 +129,19 @@ def survival_ratios(table: Any, step: int = 1, open_age: int | None = None) -> A
     step), takes the two oldest groups into the open one. Groups are `step` years wide, up to the
     table's open age or an earlier `open_age`.
     """
-    years = as_array(table["Lx"])
+    years, lx = columns_of(table, "Lx", "lx")
     first, last = int(years["age"][0]), int(years["age"][-1] if open_age is None else open_age)
     grouped = regroup(years, AgeGrid(tuple(range(first, last + 1, step))))
     if grouped.sizes["age"] < 2:
         raise InputError(f"The open group starts at {last}: too young for steps of {step} years.")
-    radix = as_array(table["lx"]).values[..., :1]
+    radix = lx.values[..., :1]
     before = np.concatenate([step * radix, grouped.values[..., :-1]], axis=-1)
     before[..., -1] += grouped.values[..., -1]
     ratios = np.divide(grouped.values, before, out=np.zeros_like(before), where=before > 0)
-    return like(grouped.copy(data=ratios).rename("survival"), table["Lx"])
+    return grouped.copy(data=ratios).rename("survival")
 
 
+@takes(table=COLUMNS)
 def single_age_rates(table: Any, sex: str | None = None) -> Any:
     """Death rates by single age that keep a life table's survivors and its open group's rate.
 
@@ -147,29 +149,52 @@ def single_age_rates(table: Any, sex: str | None = None) -> Any:
     """
     from scipy.interpolate import PchipInterpolator
 
-    lx = as_array(table["lx"])
+    lx, mx = columns_of(table, "lx", "mx")
     ages = lx["age"].values
     grid = AgeGrid(tuple(range(ages[0], ages[-1] + 1)))
-    hazard = PchipInterpolator(ages, -np.log(lx.values), axis=-1)(grid.starts)
+    hazard = PchipInterpolator(ages, -np.log(np.maximum(lx.values, 1e-300)), axis=-1)(grid.starts)
     single = on_grid(np.exp(-np.maximum.accumulate(hazard, axis=-1)), lx, grid)
-    open_rate = as_array(table["mx"]).isel(age=-1, drop=True)
-    return like(life_table_from_survivors(single, open_rate, sex)["mx"], table["lx"])
+    return life_table_from_survivors(single, mx.isel(age=-1, drop=True), sex)["mx"]
+
+
+def _table(rates: xr.DataArray, qx: Floats, ax: Floats, radix: float) -> xr.Dataset:
+    lx = survivors(qx, radix)
+    years = person_years(lx, qx, ax, AgeGrid.of(rates))
+    remaining = np.cumsum(years[..., ::-1], axis=-1)[..., ::-1]
+    ex = np.divide(remaining, lx, out=ax.copy(), where=lx > 0)
+    columns = {"mx": rates.values, "qx": qx, "ax": ax, "lx": lx, "dx": lx * qx}
+    columns |= {"Lx": years, "Tx": remaining, "ex": ex}
+    return xr.Dataset({name: (rates.dims, data) for name, data in columns.items()}, rates.coords)
 
 
 def _columns(
-    mx: Table, sex: str | None, rules: Rules, close: str
+    mx: xr.DataArray, sex: str | None, rules: Rules, close: str
 ) -> tuple[xr.DataArray, Floats, Floats]:
-    require_choice("close", close, ("constant", "kannisto"))
-    require_widths(mx)
-    rates = _usable(as_array(mx))
-    if close == "kannisto":
-        open_age = int(rates["age"][-1])
-        closed = rates["age"].values[:-1]
-        fit_ages = closed[closed >= open_age - 20].tolist()
-        tail = kannisto(rates, fit_ages, max(130, open_age + 20)).sel(age=slice(open_age, None))
-        rates = rates.copy()
-        rates.values[..., -1] = 1 / life_expectancy(tail, method=rules.method).values
+    rates = _closed(_usable(mx), close, rules)
     return rates, *probabilities(rates.values, AgeGrid.of(rates), _female(rates, sex), rules)
+
+
+def _closed(rates: xr.DataArray, close: str, rules: Rules) -> xr.DataArray:
+    require_choice("close", close, ("constant", "kannisto"))
+    if close == "constant":
+        return rates
+    *closed, open_age = AgeGrid.of(rates).starts
+    fit_ages = [age for age in closed if age >= open_age - 20]
+    tail = kannisto_curve(rates, fit_ages, max(130, open_age + 20)).sel(age=slice(open_age, None))
+    rates = rates.copy()
+    rates.values[..., -1] = 1 / life_expectancy(tail, method=rules.method).values
+    return rates
+
+
+def _open_rates(open_rate: Any, table: xr.DataArray) -> Floats:
+    """One rate for each schedule of a table, with an axis for age."""
+    rate = xr.DataArray(open_rate)
+    sizes = {dim: size for dim, size in table.sizes.items() if dim != "age"}
+    if not set(rate.dims) <= set(sizes):
+        raise InputError(
+            "Give `open_rate` as one number, or labelled by the table's own sexes, areas or years."
+        )
+    return rate.variable.set_dims(sizes).values[..., None].astype(float)
 
 
 def _female(rates: xr.DataArray, sex: str | None) -> Any:

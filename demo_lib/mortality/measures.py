@@ -5,41 +5,70 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, Table, ages_where, align_ages, as_array, like, regroup
+from demo_lib.ages import (
+    AgeGrid,
+    Floats,
+    Table,
+    ages_where,
+    align_ages,
+    as_array,
+    on_grid,
+    regroup,
+)
+from demo_lib.ages.inputs import COUNTS, EXPOSURE, PER_PERSON, RATES, TOTAL, takes
+from demo_lib.ages.plausibility import open_rate_rises
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.mortality.brass import brass_standard, brass_survivors
 from demo_lib.mortality.life_tables import life_table_from_survivors
 
 
-def death_rates(deaths: Table, population: Table) -> Any:
+@takes(deaths=COUNTS, population=EXPOSURE)
+def death_rates(deaths: Table, population: Table, *, together: bool = False) -> Any:
     """Deaths per person-year, on the finest ages that both tables share.
 
-    The oldest groups are pooled until the open group has people and deaths, and no group from
-    age 80 has none of the first or fewer people than deaths. A younger group with nobody in it
-    is NaN, which `life_table` fills from its neighbours.
+    Each schedule's oldest groups are pooled until its open group has people and deaths, and no
+    group from age 80 has none of the first or fewer people than deaths. One that is pooled from a
+    younger age than its companions repeats its pooled rate; with `together`, all are pooled from
+    the same age. A younger group with nobody in it is NaN, which `life_table` fills.
     """
-    died, exposed = align_ages(as_array(deaths), as_array(population))
-    grid = AgeGrid.of(died)
-    pooled = _pooled_grid(*xr.broadcast(died, exposed)) if grid.is_open else grid
-    if pooled != grid:
+    died, exposed = map(as_array, xr.broadcast(*align_ages(deaths, population)))
+    mx, grid = (died / exposed.where(exposed > 0)).rename("mx"), AgeGrid.of(died)
+    if not grid.is_open:
+        return mx
+    above = [np.cumsum(counts.values[..., ::-1], axis=-1)[..., ::-1] for counts in (died, exposed)]
+    opens = _open_groups(died.values, exposed.values, above, grid, together)
+    if opens.min() < len(grid.starts) - 1:
         warn(
-            f"Ages {pooled.labels[-1]} are pooled: above that, there are too few people or "
-            "deaths for a rate."
+            f"Ages {grid.starts[opens.min()]}+ are pooled: above that, there are too few people "
+            "or deaths for a rate."
         )
-        died, exposed = regroup(died, pooled), regroup(exposed, pooled)
-    return like((died / exposed.where(exposed > 0)).rename("mx"), deaths)
+        top, bottom = (np.take_along_axis(counts, opens, axis=-1) for counts in above)
+        pooled = top / np.where(bottom > 0, bottom, np.nan)
+        values = np.where(np.arange(len(grid.starts)) < opens, mx.values, pooled)
+        kept = AgeGrid(grid.starts[: opens.max() + 1])
+        mx = on_grid(values[..., : len(kept.starts)], mx, kept)
+    open_rate_rises("deaths", mx)
+    return mx
 
 
-def _pooled_grid(deaths: xr.DataArray, population: xr.DataArray) -> AgeGrid:
-    ages = deaths["age"].values
-    died, exposed = (as_array(c).values.reshape(-1, len(ages)) for c in (deaths, population))
-    broken = ((exposed == 0) | (died > exposed)).any(axis=0) & (ages >= 80)
-    died, exposed = (np.cumsum(counts[:, ::-1], axis=1)[:, ::-1] for counts in (died, exposed))
-    sound = ((died > 0) & (died <= exposed)).all(axis=0) & (np.cumsum(broken) - broken == 0)
-    candidates = ages[sound & (ages >= min(60, ages[-1]))]
-    return AgeGrid(tuple(ages[ages <= candidates.max()] if candidates.size else ages))
+def _open_groups(
+    died: Floats,
+    exposed: Floats,
+    above: list[Floats],
+    grid: AgeGrid,
+    together: bool,
+) -> Any:
+    """The position of the oldest sound open group of each schedule, with an axis for age."""
+    ages, (died_above, exposed_above) = np.array(grid.starts), above
+    broken = ((exposed == 0) | (died > exposed)) & (ages >= 80)
+    sound = (died_above > 0) & (died_above <= exposed_above) & (ages >= min(60, ages[-1]))
+    sound &= np.cumsum(broken, axis=-1) - broken == 0
+    if together:
+        sound[...] = sound.reshape(-1, len(ages)).all(axis=0)
+    return len(ages) - 1 - sound[..., ::-1].argmax(axis=-1, keepdims=True)
 
 
+@takes(deaths=COUNTS, population=EXPOSURE)
 def smooth_rates(deaths: Table, population: Table, strength: float = 100.0) -> Any:
     """Death rates smoothed from age 5 to the last closed group; the others stay as observed.
 
@@ -47,8 +76,7 @@ def smooth_rates(deaths: Table, population: Table, strength: float = 100.0) -> A
     squared second differences, so a group bends the curve in proportion to its deaths, and the
     total of deaths is kept. `strength` is that of five-year groups, rescaled for other widths.
     """
-    died, exposed = xr.broadcast(*align_ages(as_array(deaths), as_array(population)))
-    died, exposed = as_array(died), as_array(exposed)
+    died, exposed = map(as_array, xr.broadcast(*align_ages(deaths, population)))
     grid = AgeGrid.of(died)
     inner = (np.array(grid.starts) >= 5) & np.isfinite(grid.widths)
     widths = set(grid.widths[inner])
@@ -71,24 +99,26 @@ def smooth_rates(deaths: Table, population: Table, strength: float = 100.0) -> A
             break
     smoothed = (died / exposed.where(exposed > 0)).rename("mx")
     smoothed.values[..., inner] = np.exp(log_rate)
-    return like(smoothed, deaths)
+    return smoothed
 
 
+@takes(mx=RATES, standard_population=COUNTS)
 def standardised_rate(mx: Table, standard_population: Table) -> Any:
     """Direct standardisation: the crude rate that `mx` would give in the standard population.
 
     The standard is regrouped to the ages of the rates.
     """
-    rates = as_array(mx)
-    standard = regroup(as_array(standard_population), AgeGrid.of(rates))
-    return like((rates * standard).sum("age", skipna=False) / standard.sum("age"), mx)
+    standard = regroup(standard_population, AgeGrid.of(mx))
+    if AgeGrid.of(mx).starts[-1] < AgeGrid.of(standard_population).starts[-1] and mx.max() <= 1:
+        open_rate_rises("mx", mx)
+    return (mx * standard).sum("age", skipna=False) / standard.sum("age")
 
 
+@takes(population=EXPOSURE, deaths=TOTAL, standard_rates=PER_PERSON)
 def standardised_mortality_ratio(deaths: Any, population: Table, standard_rates: Table) -> Any:
-    """Indirect standardisation: total `deaths` over those expected at the standard's rates."""
-    rates = as_array(standard_rates)
-    expected = rates * regroup(as_array(population), AgeGrid.of(rates))
-    return like(deaths / expected.sum("age", skipna=False), population)
+    """Indirect standardisation: all `deaths` over those expected at the standard's rates."""
+    expected = standard_rates * regroup(population, AgeGrid.of(standard_rates))
+    return deaths / expected.sum("age", skipna=False)
 
 
 def fill_sparse_deaths(deaths: xr.DataArray, population: xr.DataArray) -> xr.DataArray:

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from demo_lib.ages import AgeGrid, Floats, Table, as_array, like, on_grid
+from demo_lib.ages import SEXES, AgeGrid, Floats, Table, ages_where, on_grid
+from demo_lib.ages.inputs import PER_PERSON, takes
 from demo_lib.errors import InputError, listing, require_choice, warn
 from demo_lib.mortality.probabilities import USUAL_SLOPE
 
 
+@takes(mx=PER_PERSON)
 def kannisto(
     mx: Table, fit_ages: Sequence[int] | None = None, open_age: int = 110, *, scale: str = "logit"
 ) -> Any:
@@ -19,10 +22,27 @@ def kannisto(
     or the `log` of the rates. `fit_ages` defaults to the closed groups from 80 to 94 or, with
     fewer than three of those, to the last twenty years of closed groups. The new groups are as
     wide as the last ones fitted. The result never falls with age beyond the last age fitted.
+    Each schedule has its own curve, so a warning says if women's rates come to pass men's.
     """
+    extended = kannisto_curve(mx, fit_ages, open_age, scale)
+    if "sex" in extended.dims and set(SEXES) <= set(extended["sex"].values):
+        last = max(_default_ages(AgeGrid.of(mx)) if fit_ages is None else fit_ages)
+        above = extended.sel(sex="female", drop=True) > extended.sel(sex="male", drop=True)
+        crossed = above & (above["age"] > last) & ~above.sel(age=last, drop=True)
+        if crossed.any():
+            warn(
+                f"Kannisto's curves give women higher death rates than men at ages "
+                f"{ages_where(crossed)}. Fit them to other ages."
+            )
+    return extended
+
+
+def kannisto_curve(
+    mx: xr.DataArray, fit_ages: Sequence[int] | None, open_age: int, scale: str = "logit"
+) -> xr.DataArray:
+    """`kannisto` for an array that has been checked."""
     require_choice("scale", scale, ("logit", "log"))
-    array = as_array(mx)
-    grid = AgeGrid.of(array)
+    grid = AgeGrid.of(mx)
     ages = _default_ages(grid) if fit_ages is None else sorted(fit_ages)
     if len(ages) < 2 or not set(ages) <= set(grid.starts) or open_age <= ages[-1]:
         raise InputError(
@@ -32,13 +52,13 @@ def kannisto(
     last = grid.starts.index(ages[-1])
     step = int(grid.widths[min(last, len(grid.starts) - 1 - grid.is_open)])
     beyond = np.arange(ages[-1] + step, max(open_age, ages[-1] + step) + 1, step)
-    rates = array.values[..., np.searchsorted(grid.starts, ages)]
+    rates = mx.values[..., np.searchsorted(grid.starts, ages)]
     level, slope = _fit(rates, np.array(ages, dtype=float) - ages[-1], scale)
     curve = 1 / (1 + np.exp(-level - slope * (beyond - ages[-1])))
-    kept = array.values[..., : last + 1]
+    kept = mx.values[..., : last + 1]
     curve = np.maximum(curve, np.nan_to_num(kept[..., -1:], posinf=0))
     extended = AgeGrid((*grid.starts[: last + 1], *beyond))
-    return like(on_grid(np.concatenate([kept, curve], axis=-1), array, extended), mx)
+    return on_grid(np.concatenate([kept, curve], axis=-1), mx, extended)
 
 
 def _default_ages(grid: AgeGrid) -> list[int]:

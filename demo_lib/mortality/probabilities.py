@@ -12,8 +12,10 @@ from demo_lib.ages import AgeGrid, Floats
 from demo_lib.errors import require_choice
 from demo_lib.mortality.infancy import separation_factors
 
-# When ages 0-4 are one group: four deaths in five come near age 0.3, the rest near 2.5.
-_YEARS_LIVED_UNDER_FIVE = 0.75
+# Years lived by those who die in a group that starts at age 0, or at 1, by the age at which it
+# ends. Four deaths in five under age 5 come near age 0.3, and the rest near 2.5.
+_FROM_BIRTH = ((1, 2, 5, 10, 15), (0.3, 0.5, 0.75, 1.3, 1.9))
+_FROM_ONE = ((2, 5, 10, 15), (0.5, 1.5, 2.8, 4.3))
 # The yearly rise of log mortality among adults, for where the data cannot show it.
 USUAL_SLOPE = 0.095
 
@@ -75,8 +77,10 @@ def _years_lived(mx: Floats, grid: AgeGrid, n: Floats, female: ArrayLike, rules:
         ax[..., 0], a1 = separation_factors(mx[..., 0], female, rules.infant, rules.region)
         if grid.bounds[2] == 5 and rules.method != "reed-merrell":
             ax[..., 1] = a1
-    elif grid.bounds[:2] == (0, 5):
-        ax[..., 0] = _YEARS_LIVED_UNDER_FIVE
+        elif 2 < grid.bounds[2] <= 15 and rules.method != "reed-merrell":
+            ax[..., 1] = np.interp(grid.bounds[2], *_FROM_ONE)
+    elif grid.bounds[0] == 0 and grid.bounds[1] <= 15:
+        ax[..., 0] = np.interp(grid.bounds[1], *_FROM_BIRTH)
     return ax
 
 
@@ -92,10 +96,18 @@ def _apply_greville(ax: Floats, mx: Floats, grid: AgeGrid) -> None:
     groups = np.flatnonzero((starts[:-1] >= 15) & (grid.widths[:-1] > 1))
     if not groups.size or closed < 3:
         return
-    upper = np.minimum(groups + 1, closed - 1)
-    lower = np.maximum(upper - 2, 0)
     middle, n = grid.midpoints(), grid.widths[groups]
+    upper = np.minimum(groups + 1, closed - 1)
+    if (mx[..., -1] == mx[..., -2]).any():
+        # Ages pooled with the open group repeat its rate, and show no slope.
+        pooled = np.cumprod(mx[..., ::-1] == mx[..., -1:], axis=-1).sum(axis=-1, keepdims=True)
+        own = closed - pooled
+        upper = np.where((groups <= own) & (own >= 2), np.minimum(upper, own), upper)
+    lower = np.maximum(upper - 2, 0)
+    high, low = (
+        mx[..., at] if at.ndim == 1 else np.take_along_axis(mx, at, -1) for at in (upper, lower)
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
-        slope = np.log(mx[..., upper] / mx[..., lower]) / (middle[upper] - middle[lower])
+        slope = np.log(high / low) / (middle[upper] - middle[lower])
     slope = np.where(np.isfinite(slope), slope, USUAL_SLOPE)
     ax[..., groups] = np.clip(n / 2 - n**2 / 12 * (mx[..., groups] - slope), 0.194 * n, 0.7 * n)

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from demo_lib import ties
 from demo_lib.plots import lettering, style
 from demo_lib.plots.series import Data, axis_label, first, labels_in, picks, split
 
@@ -88,7 +89,7 @@ def ranked(
     first sets the order.
     """
     table = pd.DataFrame(split(data, None, None, "label")[""]).dropna(how="all")
-    table = table.sort_values(table.columns[0], ascending=ascending, kind="stable")
+    table = ties.ordered(table, table.columns[0], descending=not ascending)
     if len(table) > most:
         gap = pd.DataFrame(np.nan, index=["…"], columns=table.columns)
         table = pd.concat([table.iloc[: most - most // 2], gap, table.tail(most // 2)])

@@ -9,6 +9,7 @@ from matplotlib.axis import Axis
 from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from demo_lib import ties
 from demo_lib.ages import Floats
 from demo_lib.errors import InputError
 from demo_lib.plots import lettering, style
@@ -57,7 +58,7 @@ def scatter(
                 drawn = [np.exp(v) if on else v for v, on in zip((ends, fitted), logs, strict=True)]
                 panel.plot(*drawn, color=palette[label], linewidth=1.2)
             centre = scaled["x"] if diagonal else scaled["y"].median()
-            for at in np.argsort(-(scaled["y"] - centre).abs().to_numpy())[:annotate]:
+            for at in ties.order((scaled["y"] - centre).abs(), descending=True)[:annotate]:
                 name, spot = str(pairs.index[at]), tuple(pairs.iloc[at])
                 panel.annotate(name, spot, (4, 3), textcoords="offset points", fontsize=8)
     for panel in axes:

@@ -112,15 +112,17 @@ def legend(figure: Figure, entries: Mapping[str, Any]) -> None:
     # Spanish runs about a third longer than English, and the columns are fixed here.
     room = int(figure.get_figwidth() * 14 / (1.3 * max(map(len, named)) + 7))
     rows = -(-len(named) // max(room, 1))
-    figure.legend(
+    drawn = figure.legend(
         list(named.values()),
-        list(named),
+        [" "] * len(named),  # before 3.10, matplotlib drops a label that starts with _
         loc="outside lower center",
         ncols=-(-len(named) // rows),
         frameon=False,
         fontsize=9,
         labelcolor=INK,
     )
+    for text, label in zip(drawn.get_texts(), named, strict=True):
+        text.set_text(label)
 
 
 def whole_axis(axis: Axis, most: int = 9) -> None:

@@ -5,9 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import SEXES, AgeGrid, ages_where, as_array
+from demo_lib.ages import SEXES, AgeGrid, ages_where
+from demo_lib.ages.inputs import BY_AGE, RATES, SEX_RATIO, takes
+from demo_lib.ages.plausibility import births_per_woman
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.projection.step import Step, cohort_step
+
+# A projection's tables may hold more years and areas than its base.
+SURVIVAL, MIGRANTS = RATES.but(matched=False), BY_AGE.but(matched=False)
+SPREAD_FERTILITY = SURVIVAL.but(births_per_woman)
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,13 @@ class Projection:
     capped: xr.DataArray
 
 
+@takes(
+    base=BY_AGE,
+    survival=SURVIVAL,
+    fertility=SPREAD_FERTILITY,
+    migrants=MIGRANTS,
+    sex_ratio=SEX_RATIO,
+)
 def project(
     base: xr.DataArray,
     survival: xr.DataArray,
@@ -40,9 +53,8 @@ def project(
     ages, with the same years or with none to hold them constant. Other dimensions broadcast.
     See `cohort_step` for the conventions. Emigration that had to be capped raises a warning.
     """
-    base = as_array(base).drop_vars("year", errors="ignore")
     grid = AgeGrid.of(base)
-    step = _check(base, grid, survival)
+    step, base = _check(base, grid, survival), base.drop_vars("year", errors="ignore")
     tables = {"survival": survival, "fertility": fertility.drop_vars("sex", errors="ignore")}
     tables |= {} if migrants is None else {"migrants": migrants}
     years = survival["year"].values
@@ -87,7 +99,17 @@ def _check(base: xr.DataArray, grid: AgeGrid, survival: xr.DataArray) -> int:
         raise InputError(f"Give `survival` a `year` for each step, {grid.step} years apart.")
     if (survival > 1 + 1e-9).any():
         raise InputError("Survival ratios cannot exceed 1. Compute them with `survival_ratios`.")
+    require_launch(base, survival["year"].values[0])
     return grid.step
+
+
+def require_launch(base: xr.DataArray, launch: int) -> None:
+    """Refuse a base that is labelled with another year than that of the first step."""
+    if "year" in base.coords and (years := np.ravel(base["year"]).tolist()) != [launch]:
+        raise InputError(
+            f"The base is of {listing(years)} and the first step starts in {launch}. Select the "
+            "base of that year, or give rates from the base's."
+        )
 
 
 def _leading(table: xr.DataArray) -> xr.DataArray:

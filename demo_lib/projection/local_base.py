@@ -4,16 +4,17 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, as_array, on_grid, regroup
+from demo_lib.ages.inputs import COUNTS, takes
 from demo_lib.census import graduate, smooth_gray
 
 
+@takes(census=COUNTS, state=COUNTS.but(matched=False))
 def single_ages(census: xr.DataArray, state: xr.DataArray) -> xr.DataArray:
     """Smooth a census by single age with Gray's formula, or graduate one that has only groups.
 
     The result is on the single ages of `state` (sex, age), and each area keeps its total by sex.
     An open group that starts before the state's is spread as the state's people are.
     """
-    census = as_array(census)
     if AgeGrid.of(census).step != 1:
         return extend_open_group(graduate(census), state)
     smooth = smooth_gray(census)

@@ -6,9 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import SEXES, AgeGrid, Floats, ages_where, as_array
+from demo_lib.ages import SEXES, AgeGrid, Floats, ages_where
+from demo_lib.ages.inputs import BY_AGE, SEX_RATIO, reads
 from demo_lib.errors import InputError, warn
-from demo_lib.projection.cohort_component import _check, _leading, _values
+from demo_lib.projection.cohort_component import (
+    SPREAD_FERTILITY,
+    SURVIVAL,
+    _check,
+    _leading,
+    _values,
+)
 from demo_lib.projection.step import Step, cohort_step
 
 # Each round halves the emigrants who are not there to leave; below this many, none are left.
@@ -30,6 +37,14 @@ class MultiregionalProjection:
     fertility: xr.DataArray
 
 
+@reads(
+    base=BY_AGE,
+    survival=SURVIVAL,
+    fertility=SPREAD_FERTILITY,
+    whole_survival=SURVIVAL,
+    whole_fertility=SPREAD_FERTILITY,
+    sex_ratio=SEX_RATIO,
+)
 def project_multiregional(
     base: xr.DataArray,
     survival: xr.DataArray,
@@ -54,11 +69,11 @@ def project_multiregional(
     Rates apply to the mean of a step's two populations. Where more would leave than are there,
     both kinds of departure are cut in proportion, arrivals fall with them, and a warning says so.
     """
-    base = as_array(base).drop_vars("year", errors="ignore")
     if set(base.dims) != {"area", "sex", "age"}:
         raise InputError("The base needs the dimensions area, sex and age, and no others.")
     grid = AgeGrid.of(base)
     width, years, areas = _check(base, grid, survival), survival["year"].values, _leading(base)
+    base = base.drop_vars("year", errors="ignore")
 
     def values(name: str, table: xr.DataArray) -> Floats:
         return _values(name, table, areas, grid, years)

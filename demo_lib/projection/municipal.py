@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, Floats, as_array
+from demo_lib.ages.inputs import BY_AGE, FERTILITY, LABELLED, reads
 from demo_lib.errors import InputError, listing
 from demo_lib.fertility import spread_fertility
 from demo_lib.projection.municipal_differentials import (
@@ -41,6 +42,12 @@ class MunicipalProjection:
     borrowed: xr.DataArray
 
 
+@reads(
+    base=BY_AGE,
+    earlier=LABELLED.but(matched=False),
+    control=BY_AGE.but(matched=False),
+    fertility=FERTILITY.but(matched=False),
+)
 def project_municipalities(
     base: xr.DataArray,
     earlier: xr.DataArray,

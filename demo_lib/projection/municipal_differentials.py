@@ -10,6 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from demo_lib.ages import SEXES, AgeGrid, Floats, as_array, between
+from demo_lib.ages.inputs import BY_AGE, COUNTS, takes
 from demo_lib.errors import InputError, listing, require_choice
 
 Decay = Literal["linear", "exponential", "none"]
@@ -44,13 +45,16 @@ def same_areas(earlier: xr.DataArray, later: xr.DataArray) -> xr.DataArray:
     return earlier.sel(area=later["area"].values)
 
 
+@takes(state=COUNTS)
 def cohort_ratios(state: xr.DataArray) -> xr.DataArray:
     """P(x+1, t+1) / P(x, t) for a population by year and single age, labelled by x and t.
 
     The open group and the age below it share one ratio, since both end in the open group. The
     ratio of an empty cohort is 1.
     """
-    state = as_array(state).transpose("year", ..., "age")
+    if "year" not in state.dims:
+        raise InputError("Cohort ratios need the population by `year`. Give two years or more.")
+    state = state.transpose("year", ..., "age")
     before, after = state.values[:-1].copy(), state.values[1:]
     before[..., -2:] = before[..., -2:].sum(axis=-1, keepdims=True)
     after = np.concatenate([after[..., 1:], after[..., -1:]], axis=-1)
@@ -58,6 +62,7 @@ def cohort_ratios(state: xr.DataArray) -> xr.DataArray:
     return state.isel(year=slice(-1)).copy(data=ratios).rename("cohort_ratio")
 
 
+@takes(later=BY_AGE, earlier=BY_AGE.but(matched=False))
 def growth_differentials(
     earlier: xr.DataArray,
     later: xr.DataArray,
@@ -98,6 +103,7 @@ def growth_differentials(
     )
 
 
+@takes(population=COUNTS)
 def fertility_differentials(
     population: xr.DataArray, mothers: tuple[int, int] = (20, 50), smallest: float = 1.0
 ) -> xr.DataArray:
@@ -105,6 +111,8 @@ def fertility_differentials(
 
     The upper age is excluded. With fewer than `smallest` children or women it is 1.
     """
+    if not {"area", "sex"} <= set(population.dims):
+        raise InputError("Fertility differentials compare areas. Give people by area and sex.")
     children = between(population, 5, 10).sum("sex")
     women = between(population.sel(sex="female", drop=True), *mothers)
     measured = np.minimum(children, women) >= max(smallest, 1e-9)

@@ -10,7 +10,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from demo_lib.ages import as_array
-from demo_lib.errors import warn
+from demo_lib.ages.inputs import COLUMNS, FERTILITY, LABELLED, takes
+from demo_lib.errors import InputError, listening, warn
 from demo_lib.fertility import fit_gompertz, gompertz_rates, total_fertility
 from demo_lib.mortality import (
     brass_survivors,
@@ -32,6 +33,7 @@ def fading_change(yearly_change: Any, elapsed: Any, half_life: float) -> Any:
     return yearly_change * -np.expm1(-rate * elapsed) / rate
 
 
+@takes(tables=COLUMNS, ceiling=LABELLED)
 def mortality_trend(
     tables: xr.Dataset, years: ArrayLike, ceiling: Any, half_life: float, **rules: Any
 ) -> xr.Dataset:
@@ -43,8 +45,8 @@ def mortality_trend(
     expectancy. No rate rises above the latest observed one, and the open group's follows the
     group before it. Where life expectancy has not risen, or is past the ceiling, rates are held.
     """
+    elapsed, tables = _elapsed(tables, years), tables.sortby("year")
     latest = tables.isel(year=-1, drop=True)
-    elapsed = _elapsed(tables, years)
     e0 = tables["ex"].isel(age=0, drop=True)
     now, gain = e0.isel(year=-1, drop=True), _yearly_change(e0)
     room = ceiling - now
@@ -62,8 +64,9 @@ def mortality_trend(
     low, high = xr.full_like(target, -4.0), xr.full_like(target, 4.0)
     for _ in range(24):  # bisection: life expectancy falls as alpha rises
         alpha = (low + high) / 2
-        mx = _brass_rates(alpha, beta, latest, rules)
-        too_long = life_expectancy(mx, **rules) > target + 1e-9
+        with listening():  # trial rates are nobody's
+            mx = _brass_rates(alpha, beta, latest, rules)
+            too_long = life_expectancy(mx, **rules) > target + 1e-9
         low, high = alpha.where(too_long, low), high.where(too_long, alpha)
     still = target == now
     mx = as_array(mx.where(~still, latest["mx"]))
@@ -71,6 +74,7 @@ def mortality_trend(
     return xr.Dataset({"mx": mx, **parameters, "e0": life_expectancy(mx, **rules)})
 
 
+@takes(fx=FERTILITY)
 def fertility_trend(
     fx: xr.DataArray, years: ArrayLike, floor: float, ceiling: float, half_life: float
 ) -> xr.Dataset:
@@ -80,8 +84,8 @@ def fertility_trend(
     `ceiling` down to `floor`, at its past pace; it is held where it has not fallen or is outside
     the bounds. A and B continue their trends, fading with `half_life`.
     """
+    elapsed, fx = _elapsed(fx, years), fx.sortby("year")
     latest = fx.isel(year=-1, drop=True)
-    elapsed = _elapsed(fx, years)
     tfr = total_fertility(fx)
     inside = ((tfr > floor) & (tfr < ceiling)).all("year")
     share = ((tfr - floor) / (ceiling - floor)).where(inside, 0.5)
@@ -107,8 +111,12 @@ def fertility_trend(
 
 
 def _elapsed(observed: xr.DataArray | xr.Dataset, years: ArrayLike) -> xr.DataArray:
+    if "year" not in observed.dims:
+        raise InputError("A trend needs a past. Give the table by `year`.")
     future = np.asarray(years)
-    return xr.DataArray(np.maximum(future - int(observed["year"][-1]), 0), {"year": future}, "year")
+    return xr.DataArray(
+        np.maximum(future - int(observed["year"].max()), 0), {"year": future}, "year"
+    )
 
 
 def _yearly_change(series: Any) -> xr.DataArray:

@@ -7,8 +7,10 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, Floats
+from demo_lib.ages.inputs import BY_AGE, FERTILITY, SEX_RATIO, reads
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.fertility import spread_fertility
+from demo_lib.projection.cohort_component import SURVIVAL, require_launch
 from demo_lib.projection.municipal_differentials import by_single_age
 from demo_lib.projection.regional_step import Rates, advance, in_year, laid_out
 from demo_lib.raking import rake
@@ -47,6 +49,7 @@ class RegionalProjection:
     components: xr.Dataset
 
 
+@reads(base=BY_AGE, survival=SURVIVAL, fertility=FERTILITY.but(matched=False), sex_ratio=SEX_RATIO)
 def project_regions(
     base: xr.DataArray,
     survival: xr.DataArray,
@@ -68,6 +71,7 @@ def project_regions(
     starts = survival["year"].values if "year" in survival.dims else np.array([])
     if not starts.size or (np.diff(starts) != 1).any():
         raise InputError("Give `survival` a `year` for each step, one year apart.")
+    require_launch(base, starts[0])
     fertility = spread_fertility(fertility, AgeGrid.of(population))
     populations, components, capped = [population], [], 0.0
     for year in starts:

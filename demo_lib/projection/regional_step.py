@@ -12,13 +12,18 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, Floats, on_grid
+from demo_lib.ages.inputs import BY_AGE, FERTILITY, LABELLED, SEX_RATIO, takes
+from demo_lib.ages.plausibility import births_per_woman
 from demo_lib.errors import InputError, listing
 from demo_lib.fertility import spread_fertility
-from demo_lib.projection.cohort_component import step_means
+from demo_lib.projection.cohort_component import SURVIVAL, step_means
 from demo_lib.projection.municipal_differentials import by_single_age
 from demo_lib.projection.step import Step, cohort_step
 
 Rates = xr.DataArray | float
+
+# These may be one number, and may hold more areas than the population.
+MOVES = LABELLED.but(matched=False)
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,14 @@ class RebuiltChildren:
     births: xr.DataArray
 
 
+@takes(
+    population=BY_AGE,
+    survival=SURVIVAL,
+    fertility=MOVES,
+    net_rates=MOVES,
+    net_migrants=MOVES,
+    sex_ratio=SEX_RATIO,
+)
 def step_forward(
     population: xr.DataArray,
     survival: xr.DataArray,
@@ -47,12 +60,14 @@ def step_forward(
     population = _ordered(population)
     if isinstance(fertility, xr.DataArray):
         fertility = spread_fertility(fertility, AgeGrid.of(population))
+        births_per_woman("fertility", xr.DataArray(fertility))
     rates = laid_out(fertility, population)[..., 1, :]
     s, r, m = (laid_out(table, population) for table in (survival, net_rates, net_migrants))
     step = advance(population.values, s, r, m, (rates, rates), sex_ratio)
     return population.copy(data=step.population)
 
 
+@takes(population=BY_AGE, survival=SURVIVAL, net_rates=MOVES, net_migrants=MOVES)
 def step_backward(
     population: xr.DataArray,
     survival: xr.DataArray,
@@ -77,6 +92,14 @@ def step_backward(
     return on_grid(before[..., 1:], population, AgeGrid.single(size - 2))
 
 
+@takes(
+    population=BY_AGE,
+    survival=SURVIVAL,
+    fertility=FERTILITY.but(matched=False),
+    net_rates=MOVES,
+    net_migrants=MOVES,
+    sex_ratio=SEX_RATIO,
+)
 def rebuild_children(
     population: xr.DataArray,
     survival: xr.DataArray,

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from demo_lib.ages import Floats
-from demo_lib.errors import require_choice
+from demo_lib.ages.plausibility import boys_per_girl
+from demo_lib.errors import InputError, require_choice
 
 
 class Step(NamedTuple):
@@ -43,6 +44,11 @@ def cohort_step(
         that pass through it. With `end`, all move at the end and bear no children in the step.
     """
     require_choice("timing", timing, ("even", "end"))
+    boys_per_girl("sex_ratio", sex_ratio)
+    if not all(isinstance(table, np.ndarray) for table in (population, survival, fertility)):
+        raise InputError(
+            "`cohort_step` takes plain numpy arrays. For labelled tables use `project`."
+        )
     given = [population, survival, fertility[..., None, :]]
     given += [] if migrants is None else [migrants]
     shape = np.broadcast_shapes(*(array.shape for array in given))

@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath, MathBlockParser
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
@@ -16,6 +16,7 @@ from pygments.lexers import PythonLexer
 from demo_lib.display import file_name
 
 _LEFT_OUT = {"parameters", "injected-parameters", "exercise", "check"}
+_SHOWN = ("image/png", "text/markdown", "text/html", "text/plain")
 _NOTEBOOK_LINK = re.compile(r"\d+_(\w+)\.ipynb(#.*)?")
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*m")
 
@@ -27,6 +28,13 @@ class Lesson:
     name: str
     html: str
     headings: list[tuple[str, str]]
+
+
+class _Blocks(MathBlockParser):
+    """Before 7.16.5, nbconvert asks for a misspelt method that mistune has since renamed."""
+
+    if not hasattr(MathBlockParser, "parse_axt_heading"):
+        parse_axt_heading = getattr(MathBlockParser, "parse_atx_heading", None)
 
 
 class _Renderer(IPythonRenderer):
@@ -59,17 +67,11 @@ class _Renderer(IPythonRenderer):
         return super().link(text, url, title) if url.startswith(("https:", "http:")) else text
 
 
-def inline_html(markdown: str) -> str:
-    """One sentence of Markdown as HTML."""
-    rendered = MarkdownWithMath(renderer=_Renderer("")).render(markdown).strip()
-    return rendered.removeprefix("<p>").removesuffix("</p>")
-
-
 def read_lesson(file: Path, translate: Callable[[str], str]) -> Lesson:
     """Render an executed notebook. Exercises keep their questions and folded solutions."""
     name = file_name(re.sub(r"^\d+_", "", file.stem))
     renderer = _Renderer(name)
-    markdown = MarkdownWithMath(renderer=renderer).render
+    markdown = MarkdownWithMath(renderer=renderer, block=_Blocks()).render
     parts = []
     for cell in json.loads(file.read_text(encoding="utf-8"))["cells"]:
         source = "".join(cell["source"])
@@ -95,7 +97,9 @@ def _outputs(outputs: list[dict[str, Any]], markdown: Callable[[str], str]) -> I
 
 
 def _content(output: dict[str, Any], markdown: Callable[[str], str]) -> str:
-    data = {kind: "".join(value) for kind, value in output.get("data", {}).items()}
+    data = {
+        kind: "".join(value) for kind, value in output.get("data", {}).items() if kind in _SHOWN
+    }
     words = data.get("text/plain") or "".join(output.get("text", output.get("evalue", "")))
     if "image/png" in data:
         width = output.get("metadata", {}).get("image/png", {}).get("width", 800)

@@ -5,13 +5,13 @@ import hashlib
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
 from demo_lib import display
-from demo_lib.analysis.records import Record, chapter_title, read_records
+from demo_lib.analysis.shared.records import Record, chapter_title, read_records
 from demo_lib.language import Translator
-from demo_lib.report.lessons import code_style, inline_html, read_lesson
 
 ASSETS = Path(__file__).resolve().parent / "assets"
 
@@ -29,15 +29,14 @@ def write_report(
     skipped: Mapping[str, Sequence[str]] | None = None,
     warnings: Sequence[str] = (),
 ) -> Path:
-    """Write the report from the executed notebooks and the records in a run's folder.
+    """Write the report from the records in a run's folder, and its notebooks or else its figures.
 
     `skipped` gives what each chapter that did not run needs; `warnings` are the run's own.
     """
     records = read_records(out)
     first = next(iter(records.values()), Record(""))
     words = Translator(first.language, "report")
-    files = sorted((out / "notebooks").glob("*.ipynb"))
-    scripts = [_asset("katex/katex.min.js"), _TYPESET]
+    lessons, styles, scripts = _lessons(out, words)
 
     def message(text: str) -> str:
         return display.message(words.message(text))
@@ -53,24 +52,41 @@ def write_report(
         subtitle=first.describe(words) if records else "",
         simulated=any(record.simulated for record in records.values()),
         results={
-            name: [inline_html(finding["markdown"]) for finding in record.findings]
+            name: [finding["text"] for finding in record.findings]
             for name, record in records.items()
             if record.findings
         },
         warnings=_by_warning(records, warnings),
         left_out={
             "Chapters not run": list((skipped or {}).items()),
-            "Sections shown on example data": [
+            "Sections shown on example data" if lessons else "Sections left out": [
                 (name, remedies) for name, record in records.items() for remedies in record.skipped
             ],
         },
-        lessons=[read_lesson(file, words.label) for file in files],
-        style="\n".join([_katex_style(), code_style(), _asset("report.css")]),
+        lessons=lessons,
+        figures={} if lessons else {name: _figures(out, r) for name, r in records.items()},
+        style="\n".join([*styles, _asset("report.css")]),
         scripts=scripts,
         policy=_policy(scripts),
     )
     (out / "report.html").write_text(page, encoding="utf-8", newline="\n")
     return out / "report.html"
+
+
+def _lessons(out: Path, words: Translator) -> tuple[list[Any], list[str], list[str]]:
+    """The executed notebooks as HTML, with the styles and scripts that they need."""
+    if not (files := sorted((out / "notebooks").glob("*.ipynb"))):
+        return [], [], []
+    from demo_lib.report.lessons import code_style, read_lesson
+
+    lessons = [read_lesson(file, words.label) for file in files]
+    return lessons, [_katex_style(), code_style()], [_asset("katex/katex.min.js"), _TYPESET]
+
+
+def _figures(out: Path, record: Record) -> list[tuple[str, str]]:
+    """Each figure's title, and its PNG in base 64."""
+    files = {out / "figures" / f"{name}.png": title for name, title in record.figures.items()}
+    return [(t, base64.b64encode(f.read_bytes()).decode()) for f, t in files.items() if f.is_file()]
 
 
 def _by_warning(records: Mapping[str, Record], own: Sequence[str]) -> dict[str, list[str]]:
@@ -101,5 +117,6 @@ def _policy(scripts: Sequence[str]) -> str:
     """Lets the page run its own scripts, and fetch nothing."""
     digests = (base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts)
     allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
+    nothing = "'none'"
     sources = "img-src data:; font-src data:; style-src 'unsafe-inline'"
-    return f"default-src 'none'; {sources}; script-src {allowed}"
+    return f"default-src 'none'; {sources}; script-src {allowed or nothing}"

@@ -1,8 +1,11 @@
 """`tables.xlsx`: a page of contents, and a formatted sheet for each table of a run."""
 
 import csv
+import io
 import math
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,10 +14,10 @@ import pandas as pd
 import xlsxwriter
 
 from demo_lib import display
-from demo_lib.analysis.records import Record, chapter_title, read_records
+from demo_lib.analysis.shared.records import Record, chapter_title, read_records
+from demo_lib.display import heading, is_year
 from demo_lib.io.writing import unguarded
 from demo_lib.language import Translator
-from demo_lib.workbook.chapter_tables import heading, is_year
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
 
@@ -38,7 +41,7 @@ def write_spreadsheet(out: Path) -> Path:
     source = first.describe(words) if records else ""
     if any(record.simulated for record in records.values()):
         source += f" {words.label('Simulated data')}."
-    with xlsxwriter.Workbook(out / "tables.xlsx", {"constant_memory": True}) as book:
+    with _workbook(out / "tables.xlsx") as book:
         contents = _contents(book, words, source)
         for row, table in enumerate(_tables(out, records, words), 3):
             sheet = book.add_worksheet(_sheet_name(table.file.stem, book))
@@ -49,6 +52,28 @@ def write_spreadsheet(out: Path) -> Path:
             contents.write_number(row, 3, size)
             contents.write_string(row, 4, f"tables/{table.file.name}")
     return out / "tables.xlsx"
+
+
+def write_copies(file: Path, names: Sequence[str], text_columns: list[str]) -> None:
+    """Write a workbook with a sheet for each of these CSV files beside it."""
+    with _workbook(file) as book:
+        for name in names:
+            table = _Table(file.with_name(f"{name}.csv"), f"{name}.csv", "", text_columns)
+            _fill(book, book.add_worksheet(name), table, Translator(), "")
+
+
+@contextmanager
+def _workbook(file: Path) -> Iterator[Any]:
+    """A workbook that is zipped in memory, so that a full disk is a plain `OSError`."""
+    content = io.BytesIO()
+    with tempfile.TemporaryDirectory(prefix="demolib-", ignore_cleanup_errors=True) as rows:
+        book = xlsxwriter.Workbook(content, {"constant_memory": True, "tmpdir": rows})
+        yield book
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
+    file.write_bytes(content.getvalue())
 
 
 def _tables(out: Path, records: dict[str, Record], words: Translator) -> list[_Table]:
@@ -114,7 +139,7 @@ def _fill(book: Any, sheet: Any, table: _Table, words: Translator, source: str) 
 
 
 def _size(file: Path) -> tuple[int, int]:
-    with file.open(encoding="utf-8", newline="") as text:
+    with file.open(encoding="utf-8-sig", newline="") as text:
         lines = csv.reader(text)
         columns = len(next(lines, ()))
         return sum(1 for _ in lines), columns

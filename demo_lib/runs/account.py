@@ -7,7 +7,6 @@ import pandas as pd
 from demo_lib.ages import age_label
 from demo_lib.errors import listing
 from demo_lib.io.kinds import KINDS
-from demo_lib.io.labels.places import inegi_parent
 from demo_lib.io.reading import Reading
 from demo_lib.runs.course import Plan
 from demo_lib.study import Study
@@ -64,12 +63,9 @@ def _total(study: Study, table: pd.DataFrame, value: str) -> str:
     if "area" in table:
         areas = set(table["area"].unique())
 
-        def is_inside(code: str) -> bool:
-            parent = study.areas.parent(code) or inegi_parent(code)
-            return parent is not None and (parent in areas or is_inside(parent))
-
         outside = {"abroad", "unknown"} if "00" in areas else set()
-        table = table[table["area"].isin([a for a in areas - outside if not is_inside(a)])]
+        outermost = [a for a in areas - outside if areas.isdisjoint(study.areas.lineage(a)[1:])]
+        table = table[table["area"].isin(outermost)]
     keys = ["method"] * ("method" in table) + ["year" if "year" in table else "year_start"]
     totals = table.groupby(keys, as_index=False)[value].sum().to_numpy(object)
     return f"{value}: " + _ends(

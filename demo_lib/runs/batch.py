@@ -5,15 +5,15 @@ import json
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from demo_lib import display
-from demo_lib.errors import InputError
-from demo_lib.runs import manifest
-from demo_lib.runs.folders import intact_files, publish
+from demo_lib.errors import InputError, explained
+from demo_lib.runs import course, manifest
+from demo_lib.runs.folders import in_the_way, intact_files, publish
 from demo_lib.runs.jobs import Job, Outcome, unpack
 from demo_lib.runs.workers import locally, on_cluster
 from demo_lib.study import Study
@@ -39,6 +39,7 @@ def list_jobs(
     grid: Mapping[str, Sequence[Any]],
     overrides: Mapping[str, Any],
     required: bool,
+    lessons: bool = True,
 ) -> tuple[list[Job], list[str]]:
     """A job for each combination, and the names that vary. `all` is the areas one level in."""
     if list(areas) == ["all"] or not (areas or grid):
@@ -67,7 +68,9 @@ def list_jobs(
         except InputError as error:
             faults += error.faults
         words = (str(value) if name == "area" else f"{name}-{value}" for name, value in own.items())
-        jobs.append(Job(display.file_name("_".join(words)), {**overrides, **own}, required))
+        jobs.append(
+            Job(display.file_name("_".join(words)), {**overrides, **own}, required, lessons)
+        )
     if faults:
         raise InputError(*dict.fromkeys(faults))
     return jobs, list(axes)
@@ -81,7 +84,9 @@ def run_batch(
     `report` hears each job, whether it was `unchanged`, `done` or `failed`, and why it failed.
     """
     common = [batch.inputs, _code(batch.chapters)]
-    prints = {job.name: _hash([common, sorted(job.overrides.items())]) for job in batch.jobs}
+    prints = {
+        job.name: _hash([common, sorted(job.overrides.items()), job.lessons]) for job in batch.jobs
+    }
     pending = []
     for job in batch.jobs:
         if _is_done(batch.out / job.name, prints[job.name]):
@@ -106,7 +111,7 @@ def run_batch(
                 outcome = _store(outcome, batch.out / job.name, described)
             if outcome.error:
                 failed[job.name] = outcome
-            report(job, "failed" if outcome.error else "done", outcome.error)
+            report(job, "failed" if outcome.error else "done", outcome.error or outcome.remark)
     return failed
 
 
@@ -114,10 +119,10 @@ def _store(outcome: Outcome, out: Path, described: dict[str, Any]) -> Outcome:
     try:
         with tempfile.TemporaryDirectory(prefix="demolib-") as stage:
             unpack(outcome.archive, Path(stage))
-            publish(Path(stage), out, described)
+            kept = publish(Path(stage), out, described)
     except OSError as error:
-        return Outcome(error=f"Its folder could not be written: {error}")
-    return outcome
+        return Outcome(error=f"Its folder could not be written: {explained(error)}")
+    return replace(outcome, remark=" ".join(map(in_the_way, kept)))
 
 
 def _is_done(out: Path, fingerprint: str) -> bool:
@@ -130,7 +135,13 @@ def _is_done(out: Path, fingerprint: str) -> bool:
 def _code(chapters: dict[str, Path]) -> list[Any]:
     """The notebooks and the library are inputs too."""
     sources = sorted(file for suffix in ("py", "yml") for file in _PACKAGE.rglob(f"*.{suffix}"))
-    return [manifest.versions(), [manifest.digest(file) for file in [*chapters.values(), *sources]]]
+    return [
+        manifest.versions(),
+        [
+            manifest.digest(file)
+            for file in [*chapters.values(), *course.companions(chapters), *sources]
+        ],
+    ]
 
 
 def _hash(content: Any) -> str:

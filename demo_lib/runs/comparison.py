@@ -6,14 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from demo_lib.analysis.records import INDICATOR_COLUMNS, read_records
+from demo_lib.analysis.shared.records import INDICATOR_COLUMNS, read_records
+from demo_lib.display import heading
 from demo_lib.io.writing import write_csv
 from demo_lib.language import Translator
+from demo_lib.report.spreadsheet import write_copies
 from demo_lib.runs import manifest
 from demo_lib.runs.batch import Batch
 from demo_lib.runs.folders import publish
 from demo_lib.runs.jobs import Job, Outcome
-from demo_lib.workbook.chapter_tables import heading
 
 _FIRST_CHOICES = ("population", "e0", "tfr")
 
@@ -38,8 +39,11 @@ def write_comparison(batch: Batch, failed: Mapping[str, Outcome]) -> int:
     table = table.drop_duplicates(["run", *INDICATOR_COLUMNS[:-1]])
     with tempfile.TemporaryDirectory(prefix="demolib-") as temporary:
         stage = Path(temporary)
-        write_csv(runs, stage / "runs.csv")
-        write_csv(table, stage / "comparison.csv")
+        write_csv(runs, stage / "runs.csv", for_excel=True)
+        write_csv(table, stage / "comparison.csv", for_excel=True)
+        write_copies(
+            stage / "comparison.xlsx", ["comparison", "runs"], ["run", "error", "warnings"]
+        )
         if len(table):
             (stage / "comparison.png").write_bytes(_chart(batch, table))
         publish(
@@ -80,7 +84,7 @@ def _chart(batch: Batch, table: pd.DataFrame) -> bytes:
     indicator = next((name for name in _FIRST_CHOICES if name in shared), shared[0])
     rows = table[table["indicator"] == indicator]
     rows = rows[rows["sex"] == "total"] if (rows["sex"] == "total").any() else rows
-    by_run = rows.sort_values("year").groupby(["sex", "run"])
+    by_run = rows.sort_values("year", kind="stable").groupby(["sex", "run"])
     first, last = by_run["year"].first(), by_run["year"].last()
     values = by_run["value"].last()
     years = str(last.iloc[0]) if last.nunique() == 1 else words.label("last year of each run")

@@ -1,22 +1,17 @@
 """The chapters, and which of them a study can run."""
 
-import importlib
-import importlib.util
 import json
 import re
-import threading
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from demo_lib.analysis.shared.needs import missing
+from demo_lib.analysis.chapters import lacks, preflight
 from demo_lib.bundle import NOTEBOOKS
-from demo_lib.errors import DataWarning, InputError, suggestion
+from demo_lib.errors import InputError, listening, suggestion
 from demo_lib.study import Study
 
-# Python's warning filters belong to the process, and a Dask worker runs several tasks at once.
-_WARNINGS = threading.Lock()
+_LARGE = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -34,6 +29,17 @@ def notebooks(folder: Path | None = None) -> dict[str, Path]:
     if not files:
         raise InputError(f"'{folder}' holds no notebook named like 02_mortality.ipynb.")
     return {file.stem.partition("_")[2]: file for file in files}
+
+
+def companions(chapters: dict[str, Path]) -> list[Path]:
+    """The other files beside a user's notebooks, which those may open. Large ones are left out."""
+    folders = {file.parent for file in chapters.values()} - {NOTEBOOKS}
+    files = (file for folder in folders for file in folder.iterdir() if file.is_file())
+    return sorted(
+        file
+        for file in files
+        if file.suffix != ".ipynb" and file.name[0] != "." and file.stat().st_size <= _LARGE
+    )
 
 
 def choose(course: dict[str, Path], names: Sequence[str]) -> dict[str, Path]:
@@ -67,14 +73,14 @@ def plan(study: Study, chapters: dict[str, Path], *, required: bool) -> Plan:
     """
     faults: list[str] = []
     runnable, skipped = {}, {}
-    with _WARNINGS, warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
+    with listening():
         study.check()
         for name, file in chapters.items():
             try:
-                if remedies := _try(name, study):
+                if remedies := lacks(study, name):
                     skipped[name] = remedies
                 else:
+                    preflight(study, name)
                     runnable[name] = file
             except InputError as error:
                 faults += error.faults
@@ -88,18 +94,6 @@ def plan(study: Study, chapters: dict[str, Path], *, required: bool) -> Plan:
 
 def require_chapters(planned: Plan) -> Plan:
     if not planned.chapters:
-        needs = (f"{name} needs {'; '.join(lacks)}." for name, lacks in planned.skipped.items())
+        needs = (f"{name} needs {'; '.join(what)}." for name, what in planned.skipped.items())
         raise InputError("The study's tables support no chapter.", *needs)
     return planned
-
-
-def _try(name: str, study: Study) -> list[str]:
-    """What a chapter lacks. One that lacks nothing may still refuse the study's data."""
-    path = f"demo_lib.analysis.{name}"
-    if not (name.isidentifier() and importlib.util.find_spec(path)):
-        return []
-    module = importlib.import_module(path)
-    remedies = missing(study, getattr(module, "NEEDS", ()))
-    if not remedies and hasattr(module, "preflight"):
-        module.preflight(study)
-    return remedies

@@ -4,8 +4,8 @@ import contextlib
 import json
 import shutil
 import signal
-import tempfile
 import threading
+import uuid
 from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import Path
@@ -17,8 +17,11 @@ from demo_lib.runs.manifest import NAME, digest, read_manifest
 _FOLDERS = ("notebooks", "tables", "figures", "chapters")
 
 
-def require_usable(out: Path, sources: Iterable[Path]) -> None:
-    """Refuse, before any work, a folder that cannot be written or whose parts hold the inputs."""
+def require_usable(out: Path, sources: Iterable[Path], *, lessons: bool = True) -> None:
+    """Refuse, before any work, a folder that cannot be written or whose parts hold the inputs.
+
+    A run without `lessons` may not replace one that has them.
+    """
     out = out.resolve()
     for path in (*(out / name for name in _FOLDERS), out, *out.parents):
         if path.exists() and not path.is_dir():
@@ -31,12 +34,18 @@ def require_usable(out: Path, sources: Iterable[Path]) -> None:
             )
     nearest = next(path for path in (out, *out.parents) if path.exists())
     try:
-        tempfile.TemporaryFile(dir=nearest).close()
+        with _scratch(nearest):
+            pass
     except OSError as error:
         raise InputError(
             f"'{nearest}' cannot be written: {error.strerror}. Choose another `--out`."
         ) from None
-    read_manifest(out)
+    earlier = read_manifest(out).get("files", ())
+    if not lessons and any(name.startswith("notebooks/") for name in earlier):
+        raise InputError(
+            f"'{out}' holds a run with its notebooks, which this would remove. Choose another "
+            "`--out`."
+        )
 
 
 def publish(staged: Path, out: Path, manifest: dict[str, Any]) -> list[Path]:
@@ -51,8 +60,10 @@ def publish(staged: Path, out: Path, manifest: dict[str, Any]) -> list[Path]:
     earlier = read_manifest(out)
     ours = intact_files(out, earlier) | ({NAME} if earlier else set())
     kept = []
-    with tempfile.TemporaryDirectory(prefix=".incoming-", dir=out) as temporary:
-        incoming = Path(shutil.copytree(staged, Path(temporary) / "run"))
+    with _scratch(out) as incoming:
+        for name in hashes:
+            (incoming / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(staged / name, incoming / name)
         text = json.dumps(manifest | {"files": hashes}, ensure_ascii=False, indent=1)
         (incoming / NAME).write_text(text + "\n", encoding="utf-8")
         for name in ours & set(hashes):
@@ -60,7 +71,7 @@ def publish(staged: Path, out: Path, manifest: dict[str, Any]) -> list[Path]:
         with _uninterrupted():
             for name in [*hashes, NAME]:
                 target = out / name
-                target.parent.mkdir(exist_ok=True)
+                target.parent.mkdir(parents=True, exist_ok=True)
                 same = target.is_file() and digest(target) == hashes.get(name)
                 if target.exists() and name not in ours and not same:
                     kept.append(target.rename(_free_name(target)))
@@ -68,6 +79,10 @@ def publish(staged: Path, out: Path, manifest: dict[str, Any]) -> list[Path]:
             for name in ours - {*hashes, NAME}:
                 (out / name).unlink()
     return kept
+
+
+def in_the_way(kept: Path) -> str:
+    return f"A file of yours was in the way; it is now {kept}."
 
 
 def intact_files(out: Path, manifest: dict[str, Any]) -> set[str]:
@@ -79,6 +94,21 @@ def intact_files(out: Path, manifest: dict[str, Any]) -> set[str]:
         and file.is_file()
         and digest(file) == recorded
     }
+
+
+@contextlib.contextmanager
+def _scratch(inside: Path) -> Iterator[Path]:
+    """A passing folder, made without `tempfile` for the sake of Windows.
+
+    There `tempfile` retries a forbidden folder almost for ever (CPython 66305), and files moved out
+    of its folders stay private to their owner (CPython 118486).
+    """
+    folder = inside / f".incoming-{uuid.uuid4().hex[:8]}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _free_name(file: Path) -> Path:

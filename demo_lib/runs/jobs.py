@@ -5,18 +5,18 @@ import tempfile
 import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from demo_lib.errors import InputError, RunError
+from demo_lib.errors import InputError, RunError, explained
 from demo_lib.runs import course, manifest
-from demo_lib.runs.kernels import execute_all
-from demo_lib.runs.run import Run, hand_over, open_study, tasks
+from demo_lib.runs.run import Run, compute, hand_over, open_study
 from demo_lib.study import Study
 from demo_lib.study.file import read_fields, readable_sources
+
+_OPENED: dict[Path, Study] = {}
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Job:
     name: str
     overrides: Mapping[str, Any]
     required: bool
+    lessons: bool = True
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,12 @@ class Outcome:
     summary: dict[str, Any] = field(default_factory=dict)
     error: str = ""
     bad_input: bool = False
+    remark: str = ""
 
 
 def do_here(job: Job, study: Path, chapters: dict[str, Path]) -> Outcome:
     """For a process on this machine, which reads the tables once for all its jobs."""
-    return _attempt(job, lambda: _opened(study), chapters)
+    return _attempt(job, lambda: _opened(study, job.overrides), chapters)
 
 
 def do_elsewhere(job: Job, parcel: bytes) -> Outcome:
@@ -60,9 +62,11 @@ def do_elsewhere(job: Job, parcel: bytes) -> Outcome:
         )
 
 
-@lru_cache(maxsize=1)
-def _opened(file: Path) -> Study:
-    return open_study(file, {})
+def _opened(file: Path, overrides: Mapping[str, Any]) -> Study:
+    """A batch's jobs all override the same names, so the first opens the study for all."""
+    if file not in _OPENED:
+        _OPENED[file] = open_study(file, overrides)
+    return _OPENED[file]
 
 
 def _attempt(job: Job, opened: Callable[[], Study], chapters: dict[str, Path]) -> Outcome:
@@ -73,7 +77,9 @@ def _attempt(job: Job, opened: Callable[[], Study], chapters: dict[str, Path]) -
             prefix="demolib-", ignore_cleanup_errors=True
         ) as temporary:
             stage = Path(temporary)
-            execute_all(tasks(Run(study, job.overrides, plan, stage), stage, lambda *_: None), 1)
+            compute(
+                [(Run(study, job.overrides, plan, stage, job.lessons), stage)], 1, lambda *_: None
+            )
             summary = hand_over(plan, stage) | {"versions": manifest.versions()}
             files = (file for file in stage.rglob("*") if file.is_file())
             return Outcome(
@@ -82,7 +88,9 @@ def _attempt(job: Job, opened: Callable[[], Study], chapters: dict[str, Path]) -
     except InputError as error:
         return Outcome(error=str(error), bad_input=True)
     except Exception as error:
-        return Outcome(error=str(error) if isinstance(error, RunError) else repr(error))
+        return Outcome(
+            error=explained(error) if isinstance(error, RunError | OSError) else repr(error)
+        )
 
 
 def pack(study: Study, chapters: dict[str, Path]) -> bytes:
@@ -105,7 +113,10 @@ def pack(study: Study, chapters: dict[str, Path]) -> bytes:
             f"{study.file.stem}.yml": yaml.safe_dump(fields, allow_unicode=True).encode(),
             "version": manifest.versions()["demography-workbook"].encode(),
             **{name: file.read_bytes() for file, name in places.items()},
-            **{f"notebooks/{file.name}": file.read_bytes() for file in chapters.values()},
+            **{
+                f"notebooks/{file.name}": file.read_bytes()
+                for file in [*chapters.values(), *course.companions(chapters)]
+            },
         }
     )
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import errno
 import json
 import os
 import re
@@ -12,12 +13,13 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from demo_lib.bundle import NOTEBOOKS
 from demo_lib.errors import InputError, RunError
+from demo_lib.runs.processes import ONE_THREAD
 
-# Chapters run side by side, so threads inside numpy would only fight over the cores.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -30,28 +32,17 @@ class Task:
     on_cell: Callable[[int, int], None] = lambda done, total: None
 
 
-def cores() -> int:
-    usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1
-
-
 def execute_all(tasks: Sequence[Task], workers: int) -> None:
     """Run every task. The first failure, or an interruption, stops the others' kernels."""
     stopping, managers = threading.Event(), []
 
     def work(task: Task) -> None:
-        for attempts_left in (2, 1, 0):
-            if stopping.is_set():
-                return
-            managers.append(manager := _manager())
-            try:
-                return _execute(task, manager, stopping)
-            except RuntimeError as error:
-                # Two kernels that start at once can pick the same port, and one then fails.
-                if isinstance(error, RunError):
-                    raise
-                if not attempts_left:
-                    raise RunError(f"No kernel started for {task.notebook.name}: {error}") from None
+        def execute(manager: Any) -> None:
+            managers.append(manager)
+            if not stopping.is_set():
+                _execute(task, manager, stopping)
+
+        in_kernel(task.notebook.name, execute)
 
     with ThreadPoolExecutor(max(1, workers)) as pool:
         try:
@@ -65,6 +56,24 @@ def execute_all(tasks: Sequence[Task], workers: int) -> None:
             raise
 
 
+def in_kernel(notebook: str, execute: Callable[[Any], T]) -> T:
+    """Call `execute` with the manager of a new kernel of this interpreter, and end the kernel."""
+    for _ in range(3):  # two kernels that start at once can pick the same port, and one then fails
+        manager = _manager()
+        try:
+            return execute(manager)
+        except RunError:
+            raise
+        except RuntimeError as error:
+            failure = error
+        finally:
+            if manager.has_kernel:
+                with contextlib.suppress(Exception):
+                    asyncio.run(manager.shutdown_kernel(now=True))
+            manager.cleanup_connection_file()
+    raise RunError(f"No kernel started for {notebook}: {failure}")
+
+
 def _manager() -> Any:
     """With no folders of kernels to search, `python3` can only be this interpreter."""
     from jupyter_client.kernelspec import KernelSpecManager
@@ -73,7 +82,7 @@ def _manager() -> Any:
     class Manager(AsyncKernelManager):
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            await super().start_kernel(**options | quiet | {"env": _ONE_THREAD | os.environ})
+            await super().start_kernel(**options | quiet | {"env": ONE_THREAD | os.environ})
 
     return Manager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
 
@@ -106,24 +115,30 @@ def _execute(task: Task, manager: Any, stopping: threading.Event) -> None:
             autosave_cell_every=0,
             start_timeout=120,
             km=manager,
-            resources={"metadata": {"path": str(task.out)}},
+            resources={"metadata": {"path": str(_working_folder(task))}},
             on_cell_start=on_cell,
         )
     except papermill.PapermillExecutionError as error:
         raise _explained(task, target, error) from None
     except DeadKernelError:
-        raise RunError(f"{task.notebook.name} was killed, perhaps for lack of memory.") from None
-    finally:
-        if manager.has_kernel:
-            with contextlib.suppress(Exception):
-                asyncio.run(manager.shutdown_kernel(now=True))
+        raise RunError(
+            f"{task.notebook.name} lost its kernel: it called `exit()`, or was killed, perhaps for "
+            "lack of memory."
+        ) from None
     _detach(target)
     task.on_cell(cells, cells)
+
+
+def _working_folder(task: Task) -> Path:
+    """A user's notebook runs in its own folder, as in Jupyter. Ours must not be written beside."""
+    return task.out if task.notebook.parent == NOTEBOOKS else task.notebook.parent
 
 
 def _explained(task: Task, target: Path, error: Any) -> Exception:
     if error.ename == InputError.__name__:
         return InputError(*(f"{task.notebook.stem}: {line}" for line in error.evalue.splitlines()))
+    if full := re.search(rf"\[Errno ({errno.ENOSPC}|{errno.EDQUOT})\]", error.evalue):
+        return OSError(int(full[1]), error.evalue)
     kept = Path(tempfile.mkdtemp(prefix="demolib-failed-")) / target.name
     kept.write_bytes(target.read_bytes())
     return RunError(
@@ -133,10 +148,16 @@ def _explained(task: Task, target: Path, error: Any) -> Exception:
 
 
 def _detach(file: Path) -> None:
-    """Unset `out`, so that running the stored notebook again writes nothing."""
+    """Refuse a notebook that left early. Unset `out`, so that running it again writes nothing."""
     notebook = json.loads(file.read_text(encoding="utf-8"))
     notebook["metadata"].pop("papermill", None)
     for cell in notebook["cells"]:
+        # papermill takes `sys.exit()` for success, and skips the other cells.
+        if any(output.get("ename") == "SystemExit" for output in cell.get("outputs", ())):
+            raise RunError(
+                f"{file.name} exits at cell {cell['execution_count']}, so its other cells did not "
+                "run. Remove that call."
+            )
         if "injected-parameters" in cell["metadata"].get("tags", ()):
             source = "".join(cell["source"])
             cell["source"] = re.sub(r"(?ms)^out = .*", "out = None\n", source)

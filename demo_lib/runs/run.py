@@ -1,4 +1,4 @@
-"""A run: a study's chapters executed into a folder, with its report and spreadsheet."""
+"""A run: a study's chapters computed into a folder, with its report and spreadsheet."""
 
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from demo_lib import display
-from demo_lib.analysis.records import read_records, write_indicators
+from demo_lib.analysis.chapters import filled_ledger
+from demo_lib.analysis.shared.records import read_records, write_indicators
 from demo_lib.bundle import DATA
-from demo_lib.errors import InputError
+from demo_lib.errors import InputError, RunError
 from demo_lib.runs import course, manifest
-from demo_lib.runs.folders import publish, require_usable
+from demo_lib.runs.folders import in_the_way, publish, require_usable
 from demo_lib.runs.kernels import Task, execute_all
 from demo_lib.study import Study, load_study
 from demo_lib.study.file import OWN_PARAMETERS
@@ -22,12 +23,16 @@ Progress = Callable[[str, int, int], None]
 
 @dataclass(frozen=True)
 class Run:
-    """A study that has passed its checks, with the `overrides` that were applied to it."""
+    """A study that has passed its checks, with the `overrides` that were applied to it.
+
+    Without `lessons`, the library writes the results and no notebook runs.
+    """
 
     study: Study
     overrides: Mapping[str, Any]
     plan: course.Plan
     out: Path
+    lessons: bool = True
 
 
 def prepare(
@@ -36,6 +41,8 @@ def prepare(
     overrides: Mapping[str, Any],
     out: Path | None,
     notebooks: Path | None = None,
+    *,
+    lessons: bool = True,
 ) -> list[Run]:
     """Check everything that can be checked before a notebook starts.
 
@@ -55,11 +62,11 @@ def prepare(
         try:
             study = open_study(source, overrides)
             plan = course.plan(study, files, required=bool(names) or not name)
-            folder = out if out and name else (out or Path("outputs")) / folder_name(study)
-            require_usable(folder, [*manifest.input_files(study), *files.values()])
-            runs.append(
-                Run(study, overrides, plan if faults else course.require_chapters(plan), folder)
-            )
+            own = folder_name(study) + ("" if lessons or out else "-report")
+            folder = out if out and name else (out or Path("outputs")) / own
+            require_usable(folder, [*manifest.input_files(study), *files.values()], lessons=lessons)
+            plan = plan if faults else course.require_chapters(plan)
+            runs.append(Run(study, overrides, plan, folder, lessons))
         except InputError as error:
             faults += error.faults
     if faults:
@@ -87,19 +94,29 @@ def perform(runs: Sequence[Run], workers: int, progress: Progress) -> list[list[
     inputs = [manifest.input_hashes(run.study) for run in runs]
     with tempfile.TemporaryDirectory(prefix="demolib-", ignore_cleanup_errors=True) as temporary:
         stages = [Path(temporary) / str(number) for number in range(len(runs))]
-        work = [
-            task for run, to in zip(runs, stages, strict=True) for task in tasks(run, to, progress)
-        ]
-        execute_all(work, workers)
+        compute(list(zip(runs, stages, strict=True)), workers, progress)
         progress("report and spreadsheet", 0, 1)
         summaries = [hand_over(run.plan, stage) for run, stage in zip(runs, stages, strict=True)]
         for run, stage, hashes, summary in zip(runs, stages, inputs, summaries, strict=True):
             kept = publish(stage, run.out, manifest.describe(run.study, hashes, **summary))
-            summary["warnings"] += [
-                f"A file of yours was in the way; it is now {file}." for file in kept
-            ]
+            summary["warnings"] += map(in_the_way, kept)
     progress("report and spreadsheet", 1, 1)
     return [summary["warnings"] for summary in summaries]
+
+
+def compute(staged: Sequence[tuple[Run, Path]], workers: int, progress: Progress) -> None:
+    """Fill each run's stage with its chapters' tables, figures and records."""
+    execute_all([t for run, to in staged if run.lessons for t in tasks(run, to, progress)], workers)
+    for run, stage in staged:
+        for name in () if run.lessons else run.plan.chapters:
+            progress(name, 0, 1)
+            try:
+                filled_ledger(run.study, name).write(stage)
+            except InputError as error:
+                raise InputError(*(f"{name}: {fault}" for fault in error.faults)) from None
+            except (ArithmeticError, LookupError, ValueError) as error:
+                raise RunError(f"The chapter '{name}' stopped with {error!r}") from error
+            progress(name, 1, 1)
 
 
 def tasks(run: Run, stage: Path, progress: Progress) -> list[Task]:

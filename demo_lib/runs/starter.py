@@ -1,5 +1,6 @@
 """Folders to work in: a new study with tables to replace, and the course for JupyterLab."""
 
+import json
 import math
 import re
 from pathlib import Path
@@ -107,13 +108,20 @@ def copy_course(folder: Path) -> Path:
         notebook = nbformat.read(file, as_version=4)
         for cell in notebook.cells if name in supported else ():
             if "parameters" in cell.metadata.get("tags", ()):
-                cell.source = re.sub(r'^study = ".*?"', 'study = "../study.yml"', cell.source)
+                cell.source = _opening_on(folder / "study.yml", file.name, cell.source)
             if cell.cell_type == "code":
                 cell.outputs, cell.execution_count = [], None
         nbformat.write(notebook, target / file.name)
     if not (target / START).exists():
         nbformat.write(_start_page(course.notebooks(target)), target / START)
     return target / START
+
+
+def _opening_on(study: Path, notebook: str, parameters: str) -> str:
+    """A parameters cell that finds the study from the notebook's own folder, and from any other."""
+    whole = json.dumps(study.resolve().as_posix(), ensure_ascii=False)
+    line = f'study = "../study.yml" if os.path.isfile("{notebook}") else {whole}'
+    return "import os.path\n\n" + re.sub(r"^study = .*", lambda _: line, parameters)
 
 
 def _start_page(chapters: dict[str, Path]) -> nbformat.NotebookNode:

@@ -1,9 +1,6 @@
 """Handing a batch's jobs to local processes or to a Dask cluster."""
 
 import multiprocessing
-import os
-import signal
-import threading
 import warnings
 from collections import Counter, deque
 from collections.abc import Generator, Sequence
@@ -13,6 +10,7 @@ from pathlib import Path
 
 from demo_lib.errors import InputError
 from demo_lib.runs.jobs import Job, Outcome, do_elsewhere, do_here, pack
+from demo_lib.runs.processes import allow_dask, follow_parent
 from demo_lib.study import Study
 
 Finished = Generator[tuple[Job, Outcome], None, None]
@@ -50,25 +48,14 @@ def locally(jobs: Sequence[Job], study: Study, chapters: dict[str, Path], worker
 
 
 def _pool() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the batch, and end when it does, even if it is killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), follow_parent)
 
 
 def on_cluster(
     jobs: Sequence[Job], study: Study, chapters: dict[str, Path], address: str
 ) -> Finished:
     """Outcomes as they come. The scheduler holds the study, so it outlives any worker."""
+    allow_dask()
     try:
         from distributed import Client, as_completed
     except ImportError:

@@ -1,8 +1,8 @@
 """Projections and estimates for many small areas at once, and their errors."""
 
+from demo_lib.scoring import percentage_error, score, score_methods
 from demo_lib.smallarea.components import simulate_components
 from demo_lib.smallarea.estimates import ESTIMATORS, estimate_areas
-from demo_lib.smallarea.evaluation import percentage_error, score, score_methods
 from demo_lib.smallarea.history import History, Unavailable
 from demo_lib.smallarea.intervals import past_errors, prediction_intervals
 from demo_lib.smallarea.kalman import kalman_filter

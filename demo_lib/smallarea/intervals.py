@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from demo_lib import ties
 from demo_lib.ages import Floats
 from demo_lib.errors import InputError, warn
 from demo_lib.smallarea.history import History, Unavailable, interpolate, mid_years
@@ -97,7 +98,7 @@ def error_margins(
     areas = errors["area"].nunique()
     if areas < 20:
         warn(f"The intervals rest on the past errors of only {areas} areas, so they are rough.")
-    ordered = errors.sort_values("size")
+    ordered = ties.ordered(errors, "size")
     spans, misses = ordered["horizon"].to_numpy(float), ordered["error"].abs().to_numpy(float)
     misses = misses / _widening(ordered["pace"].to_numpy(float))
     power = _observed_power(spans, misses)

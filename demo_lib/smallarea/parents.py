@@ -83,7 +83,7 @@ def _own_projection(history: History, years: np.ndarray) -> xr.DataArray:
     now = counts[:, -1:]
     totals = now * np.ones(len(years))
     if spans.size:
-        base = abs(np.log(spans / 10)).argmin()
+        base = abs(np.log(spans / 10)).round(12).argmin()
         then, periods = counts[:, base, None], ahead / spans[base]
         decline = now * ratio(now, then, 1.0).clip(1e-9, 1) ** periods
         totals = np.maximum(np.where(now >= then, now + (now - then) * periods, decline), 0)

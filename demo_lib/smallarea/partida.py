@@ -30,7 +30,7 @@ def nearest_zero(history: History, control: xr.DataArray) -> Draft:
     then, now = series.counts[:, :-1], series.counts[:, -1:]
     growth = ratio(now, then, ratio(history.of_parent(now), history.of_parent(then), 1.0))
     rates = np.log(np.where(growth > 0, growth, 1.0)) / (series.times[-1] - series.times[:-1])
-    rate = np.take_along_axis(rates, abs(rates).argmin(axis=1, keepdims=True), axis=1)
+    rate = np.take_along_axis(rates, abs(rates).round(12).argmin(axis=1, keepdims=True), axis=1)
     rules = series.rules | {ZERO_BASE: int((then == 0).any(axis=1).sum())}
     return Draft(now * np.exp(rate * series.ahead(control)), rules)
 

@@ -87,7 +87,7 @@ def _trend(history: History) -> tuple[Floats, np.ndarray, dict[str, int]]:
     spans = history.times[-1] - history.times[:-1]
     if not spans.size:
         return np.zeros(len(history.size)), np.zeros(len(history.size), dtype=bool), {}
-    chosen = sorted({int(abs(np.log(spans / target)).argmin()) for target in (10, 20)})
+    chosen = sorted({int(abs(np.log(spans / target)).round(12).argmin()) for target in (10, 20)})
     then, now, spans = history.totals.values[:, chosen], history.size[:, None], spans[chosen]
     usable = (then > 0) & (now > 0)
     rates = np.log(np.where(usable, ratio(now, then), 1.0)) / spans

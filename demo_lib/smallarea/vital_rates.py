@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, Floats, align_ages, regroup
+from demo_lib.errors import listening
 from demo_lib.fertility import (
     bilogit,
     fertility_rates,
@@ -101,7 +102,8 @@ def _brass_ratios(mx: xr.DataArray, years: Floats) -> Floats:
     modelled = brass_survivors(
         _trend(fit.level, years), _trend(fit.slope, years).clip(0.5, 2), standard
     )
-    table = life_table_from_survivors(modelled, mx.isel(age=-1, drop=True).mean("year"))
+    with listening():  # the observed rates have been judged above
+        table = life_table_from_survivors(modelled, mx.isel(age=-1, drop=True).mean("year"))
     return survival_ratios(table, 5).transpose("area", "year", "sex", "age").values
 
 

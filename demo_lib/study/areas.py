@@ -6,9 +6,14 @@ from collections.abc import Iterable
 import pandas as pd
 
 from demo_lib.errors import InputError
-from demo_lib.io.labels.places import inegi_parent
+from demo_lib.io.labels.places import STATES, inegi_parent
 
 RESERVED = frozenset({"abroad", "usa", "other_country", "unknown"})
+
+
+def is_unspecified(code: str) -> bool:
+    """Whether this is one of INEGI's codes for people whose municipality is not known."""
+    return len(code) == 5 and code.isdigit() and code[:2] in STATES and code[2:] >= "996"
 
 
 class Areas:
@@ -23,7 +28,7 @@ class Areas:
             self._names |= _column(catalogue, "name")
             self._parents |= _column(catalogue, "parent")
         known = (known | set(self._parents.values())) - RESERVED
-        self.codes = frozenset(known | {up for code in known for up in self._ancestors(code)})
+        self.codes = frozenset(up for code in known for up in self.lineage(code))
         self._children: dict[str | None, list[str]] = defaultdict(list)
         for code in sorted(self.codes):
             self._children[self.parent(code)].append(code)
@@ -41,7 +46,8 @@ class Areas:
         """The areas one level inside this one, in order of code."""
         return list(self._children.get(code, ()))
 
-    def _ancestors(self, code: str) -> list[str]:
+    def lineage(self, code: str) -> list[str]:
+        """An area and those that hold it, from the smallest."""
         chain = [code]
         while (parent := self.parent(chain[-1])) is not None:
             if parent in chain:
@@ -50,7 +56,7 @@ class Areas:
                     f"({' > '.join([*chain, parent])}). Correct its `parent`."
                 )
             chain.append(parent)
-        return chain[1:]
+        return chain
 
 
 def _column(catalogue: pd.DataFrame, column: str) -> dict[str, str]:

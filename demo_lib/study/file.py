@@ -187,6 +187,8 @@ def _explain(detail: Any) -> str:
         return f"`{'.'.join(place)}` is missing. Add it; `demolib new DIR` writes an example."
     if detail["type"] != "extra_forbidden":
         reason = detail["msg"].removeprefix("Value error, ").rstrip(".")
+        if detail["type"].startswith("date_"):
+            reason = "Write it as year-month-day, such as 2020-04-01 for 1 April 2020"
         return f"`{'.'.join(place)}` cannot be {detail['input']!r:.80}. {reason}."
     if len(place) > 1 and place[0] == "settings":
         names = [*Settings.model_fields, *OWN_PARAMETERS]

@@ -6,21 +6,21 @@ describe the same people or events stay in different layers, and layers are neve
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from demo_lib.ages import SEXES, age_label
+from demo_lib.ages import SEXES
 from demo_lib.errors import listing, warn
 from demo_lib.io.kinds import KINDS
+from demo_lib.io.tidy.repairs import age_groups, floats
 
 # Columns that split the same total in another way, so that they cannot show two files disjoint.
 _AGE_COLUMNS = ("age", "width", "age_days", "width_days")
 # Among fewer deaths than this, the youngest or the oldest ages may have none by chance.
 _FEW_DEATHS = 300
-# Next to nobody lives beyond this age.
-_OLDEST = 100
 # So many people are hardly ever all of one sex.
 _BOTH_SEXES = 200
 
@@ -31,14 +31,27 @@ class Layer:
     def __init__(self, frame: pd.DataFrame, files: tuple[str, ...]) -> None:
         self.frame = frame
         self.files = files
+        self._names = frozenset(frame.columns)
+        self._columns: dict[str, NDArray[Any]] = {}
 
     @property
     def by_occurrence(self) -> bool:
         """Whether `year` is the year of registration and `year_occurred` that of the event."""
-        return "year_occurred" in self.frame
+        return "year_occurred" in self._names
 
     def has(self, columns: Iterable[str]) -> bool:
-        return set(columns) <= set(self.frame.columns)
+        return self._names.issuperset(columns)
+
+    def column(self, name: str) -> NDArray[Any]:
+        """A column as a plain array of floats or of labels, NaN where it is empty or absent."""
+        if name not in self._columns:
+            column = self.frame.get(name, pd.Series(np.nan, self.frame.index))
+            if pd.api.types.is_numeric_dtype(column):
+                self._columns[name] = floats(column)
+            else:
+                codes, labels = pd.factorize(column)
+                self._columns[name] = np.array([*labels, np.nan], dtype=object)[codes]
+        return self._columns[name]
 
     @cached_property
     def years(self) -> pd.Series:
@@ -56,6 +69,10 @@ class Layer:
         groups = self.frame.groupby([self.frame["area"], self.years], observed=True).indices
         first = self.frame["year"].min() if self.by_occurrence else -np.inf
         return {(area, int(year)): rows for (area, year), rows in groups.items() if year >= first}
+
+    @cached_property
+    def known_years(self) -> set[int]:
+        return {year for _, year in self.slots}
 
     @cached_property
     def age_bounds(self) -> set[float]:
@@ -77,23 +94,6 @@ def _bounds_left_out(groups: NDArray[np.float64]) -> set[float]:
     usual = np.array([1.0, *range(0, int(groups[:, 0].max()), step)])
     inside = ((usual[:, None] > groups[:, 0]) & (usual[:, None] < groups[:, 1])).any(axis=1)
     return {*usual[~inside], *([np.inf] if groups.max() >= 60 else [])}
-
-
-def open_oldest(layer: Layer) -> Layer:
-    """The layer with its last age group open, if it has no open one and runs to 100 or beyond."""
-    frame = layer.frame
-    if "age" not in frame or (frame["width"].isna() & frame["age"].notna()).any():
-        return layer
-    groups = age_groups(frame)
-    if groups.max(initial=0) < _OLDEST:
-        return layer
-    age, end = groups[groups[:, 0].argmax()]
-    warn(
-        f"{listing(layer.files)} has no open age group, so {age_label(age, end - age)} is taken "
-        "as open."
-    )
-    oldest = (frame["age"] == age).fillna(False)
-    return Layer(frame.assign(width=frame["width"].mask(oldest)), layer.files)
 
 
 def warn_of_one_sex(layer: Layer, value: str) -> None:
@@ -118,31 +118,6 @@ def warn_of_one_sex(layer: Layer, value: str) -> None:
                 f"{listing(layer.files)} has nobody {sex} for {where}. That is read as zero, so "
                 "add the rows if they are missing."
             )
-
-
-def age_groups(rows: pd.DataFrame) -> NDArray[np.float64]:
-    """The distinct (lower, upper) bounds of the rows' known ages."""
-    groups = rows[["age", "width"]].drop_duplicates().dropna(subset="age")
-    lower = groups["age"].to_numpy(dtype=float)
-    return np.column_stack([lower, lower + groups["width"].to_numpy(float, na_value=np.inf)])
-
-
-def adjoining_periods(frame: pd.DataFrame, file: str) -> pd.DataFrame:
-    """Periods that end where the next starts, also if written as 2015-2019 and 2020-2024."""
-    starts, ends = np.unique(frame[["year_start", "year_end"]].to_numpy(dtype=int), axis=0).T
-    lengths = ends - starts
-    if len(starts) > 1 and (starts[1:] == ends[:-1] + 1).all() and (lengths % 5 == 4).all():
-        warn(
-            f"{file}: each period starts the year after the last one ends, so {starts[0]}-"
-            f"{ends[0]} is read as {lengths[0] + 1} years, and the others likewise."
-        )
-        return frame.assign(year_end=frame["year_end"] + 1)
-    if len(starts) == 1 and lengths[0] in (4, 9):
-        warn(
-            f"{file}: the period {starts[0]}-{ends[0]} is read as {lengths[0]} years. If it "
-            f"includes all of {ends[0]}, end it in {ends[0] + 1}."
-        )
-    return frame
 
 
 def yearly(frame: pd.DataFrame, counts: list[str]) -> pd.DataFrame:

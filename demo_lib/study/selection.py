@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from demo_lib.io.labels.places import NATION, STATES
-from demo_lib.study.areas import Areas
+from demo_lib.study.areas import Areas, is_unspecified
 from demo_lib.study.layers import Layer
+
+# For each area and year, a layer and the areas whose rows in it make that area up.
+Chosen = dict[tuple[str, int], tuple[Layer, list[str]]]
 
 
 class Parts:
@@ -32,8 +35,7 @@ class Parts:
         parts: list[str] = []
         for child in children:
             found = self.of(child, reported)
-            unspecified = child.isdigit() and len(child) == 5 and child[2:] >= "996"
-            if not (found or unspecified or child in self._carved_out):
+            if not (found or is_unspecified(child) or child in self._carved_out):
                 return []
             parts += found
         return parts
@@ -56,33 +58,51 @@ def choose(
 
     def merit(candidate: tuple[Layer, list[str]]) -> tuple[bool, int]:
         layer, codes = candidate
-        ages = layer.frame["age"].iloc[layer.slots[codes[0], year]].nunique() if by_age else 0
-        return layer.by_occurrence, ages
+        ages = layer.column("age")[layer.slots[codes[0], year]] if by_age else np.zeros(0)
+        return layer.by_occurrence, len(set(ages[~np.isnan(ages)].tolist()))
 
     return max(found, key=merit)
 
 
-def gather(
-    chosen: dict[tuple[str, int], tuple[Layer, list[str]]],
-) -> list[tuple[Layer, pd.DataFrame]]:
+def gather(chosen: Chosen) -> list[tuple[Layer, pd.DataFrame]]:
     """The chosen rows of each layer, with `area` and `year` set to what they stand for.
 
     The year of registration, where there is one, moves to `year_registered`.
     """
-    picks: dict[Layer, list[tuple[str, np.ndarray]]] = defaultdict(list)
-    for (area, year), (layer, codes) in chosen.items():
-        picks[layer] += [(area, layer.slots[code, year]) for code in codes]
     pieces = []
-    for layer, slots in picks.items():
-        positions = np.concatenate([rows for _, rows in slots])
+    for layer, (positions, areas, years) in _picked(chosen).items():
         rows = layer.frame.iloc[positions].reset_index(drop=True)
-        names = pd.Series([area for area, _ in slots], dtype="str")
-        rows["area"] = names.repeat([len(rows) for _, rows in slots]).array
         if layer.by_occurrence:
             rows = rows.rename(columns={"year": "year_registered"})
-        rows["year"] = layer.years.iloc[positions].to_numpy(dtype=int)
-        pieces.append((layer, rows))
+        pieces.append((layer, rows.assign(area=pd.array(areas, "str"), year=years)))
     return pieces
+
+
+def gather_columns(
+    chosen: Chosen, names: Sequence[str]
+) -> list[tuple[Layer, dict[str, np.ndarray]]]:
+    """The same for some columns only, as plain arrays, which is many times faster."""
+    return [
+        (layer, {name: layer.column(name)[rows] for name in names} | {"area": areas, "year": years})
+        for layer, (rows, areas, years) in _picked(chosen).items()
+    ]
+
+
+def _picked(chosen: Chosen) -> dict[Layer, tuple[np.ndarray, ...]]:
+    """For each layer, the positions of the chosen rows, and the area and year of each."""
+    picks: dict[Layer, list[tuple[np.ndarray, str, int]]] = defaultdict(list)
+    for (area, year), (layer, codes) in chosen.items():
+        picks[layer] += [(layer.slots[code, year], area, year) for code in codes]
+    picked: dict[Layer, tuple[np.ndarray, ...]] = {}
+    for layer, slots in picks.items():
+        rows, areas, years = zip(*slots, strict=True)
+        sizes = list(map(len, rows))
+        picked[layer] = (
+            np.concatenate(rows),
+            np.array(areas, object).repeat(sizes),
+            np.repeat(years, sizes),
+        )
+    return picked
 
 
 def date_events(frame: pd.DataFrame, values: Sequence[str]) -> pd.DataFrame:

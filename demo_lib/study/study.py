@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from demo_lib.ages import SEXES
 from demo_lib.errors import InputError, listing, require_choice, suggestion
 from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels.places import is_inegi
 from demo_lib.io.reading import Reading
 from demo_lib.study.areas import RESERVED, Areas
-from demo_lib.study.arrays import finest_grid, to_array
+from demo_lib.study.arrays import sums
 from demo_lib.study.file import locate, read_fields, readable_sources, validate
 from demo_lib.study.layers import Layer
-from demo_lib.study.selection import choose, gather
+from demo_lib.study.memory import Memory
+from demo_lib.study.rates import mean_rates
+from demo_lib.study.selection import Chosen, choose, gather
 from demo_lib.study.shelf import Shelf
 
 T = TypeVar("T")
@@ -65,7 +66,7 @@ class Study:
         spec = validate(fields, overrides, file.name)
         self._fields, self._shelf, self._overrides = fields, shelf, dict(overrides)
         self._census_dates = spec.census_dates
-        self._results: dict[Hashable, Any] = {}
+        self._memory = Memory()
         self.file = file
         self.name = spec.name
         self.area = spec.area
@@ -84,9 +85,7 @@ class Study:
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute a result once for this study. Callers must not change it in place."""
-        if key not in self._results:
-            self._results[key] = compute()
-        return self._results[key]
+        return self._memory.recall(key, compute)
 
     @property
     def areas(self) -> Areas:
@@ -125,7 +124,8 @@ class Study:
 
     def layers(self, kind: str, by: Iterable[str] = ()) -> list[Layer]:
         """The sets of rows of a kind that have the columns `by`. They must never be added."""
-        return [layer for layer in self._shelf.layers(kind) if self.has(kind) and layer.has(by)]
+        layers = self._shelf.layers(kind) if self.has(kind) else []
+        return [layer for layer in layers if layer.has(_columns(by))]
 
     def tables(self, kind: str) -> list[pd.DataFrame]:
         """Tidy frames: files that complete one another are merged, others are kept apart."""
@@ -133,15 +133,19 @@ class Study:
 
     def years(self, kind: str, area: str | None = None, by: Sequence[str] = ()) -> list[int]:
         """Years with rows for the area and the columns `by`, those after the launch included."""
-        code = area or self.area
+        code, by = area or self.area, _columns(by)
 
         def find() -> list[int]:
             layers = self.layers(kind, by)
-            years = sorted({year for layer in layers for _, year in layer.slots})
+            years = sorted({year for layer in layers for year in layer.known_years})
             parts = self._parts
             return [year for year in years if choose(layers, code, year, parts, by_age=False)]
 
-        return list(self.remember(("years", kind, code, tuple(by)), find))
+        return list(self._shelf.memory.recall(("years", kind, code, by), find))
+
+    def years_anywhere(self, kind: str) -> list[int]:
+        """The years in which any area has rows."""
+        return sorted({year for layer in self.layers(kind) for year in layer.known_years})
 
     def areas_in(self, kind: str, year: int | None = None, by: Sequence[str] = ()) -> list[str]:
         """The areas that have rows of their own, in `year` or in any year."""
@@ -156,7 +160,8 @@ class Study:
         by: Sequence[str] = (),
     ) -> pd.DataFrame:
         """The tidy rows behind `counts`, unknown ages and sexes included."""
-        pieces = self._pieces(kind, *self._slots(kind, year, area, by), by)
+        by = _columns(by)
+        pieces = gather(self._chosen(kind, *self._slots(kind, year, area, by), by))
         return pd.concat([rows for _, rows in pieces], ignore_index=True)
 
     def counts(
@@ -173,31 +178,21 @@ class Study:
         `area` defaults to the study's and `year` to every year; a list of either adds that
         dimension. Ages are the finest groups that all rows fit. Unknown ages and sexes are
         prorated, or left out. Events with `year_occurred` are placed by occurrence. Periods are
-        labelled by their first year, with a `year_end` coordinate.
+        labelled by their first year, with a `year_end` coordinate. Rates are never summed: over
+        ages they are averaged, and over an area's parts weighted by their women.
         """
-        value = value or KINDS[kind].values[0]
+        require_choice("The kind of table", kind, KINDS)
+        value, by = value or KINDS[kind].values[0], _columns(by)
+        require_choice("`value`", value, KINDS[kind].values)
         areas, years = self._slots(kind, year, area, (*by, value))
-        pieces = self._pieces(kind, areas, years, (*by, value))
-        rows = pd.concat([rows for _, rows in pieces], ignore_index=True)
-        if kind == "official" and "method" in rows and "method" not in by:
-            _require_one("method", rows, kind)
-        if kind == "symptoms" and "indicator" not in by:
-            _require_one("indicator", rows, kind)
-        axes: dict[str, Any] = {"area": areas, "year": years}
-        for key in by:
-            if key == "age":
-                axes[key] = finest_grid(pieces)
-            else:
-                axes[key] = SEXES if key == "sex" else sorted(rows[key].dropna().unique())
-        array = to_array(rows, value, axes, prorate=prorate)
-        if "year_end" in rows:
-            ends = rows["year_end"].fillna(rows["year"] + 1).groupby(rows["year"]).max()
-            array = array.assign_coords(year_end=("year", ends.loc[years].to_numpy(dtype=int)))
-        if area is None or isinstance(area, str):
-            array = array.isel(area=0, drop=True)
-        if year is not None and np.ndim(year) == 0:
-            array = array.isel(year=0).drop_vars("year")
-        return array
+        drop = ["area"] * (area is None or isinstance(area, str))
+        drop += ["year"] * (year is not None and np.ndim(year) == 0)
+        chosen = self._chosen(kind, areas, years, (*by, value))
+        if value != "rate":
+            return sums(kind, chosen, value, by, prorate=prorate, drop=drop)
+        if "age" not in by:
+            raise InputError(f"`{kind}` holds rates, which cannot be added. Ask for it by 'age'.")
+        return mean_rates(chosen, self._women).isel(dict.fromkeys(drop, 0), drop=True)
 
     def check(self) -> None:
         """Read every table, and raise one `InputError` with all the faults found."""
@@ -225,9 +220,8 @@ class Study:
             )
 
     def _check_dates(self) -> None:
-        years = {year for layer in self.layers("census") for _, year in layer.slots}
         faults: list[str] = []
-        for year in sorted(years):
+        for year in self.years_anywhere("census"):
             try:
                 if abs(self.census_date(year).year - year) > 1:
                     faults.append(
@@ -249,11 +243,24 @@ class Study:
         if not areas:
             raise InputError(f"No area was given for `{kind}`. Name at least one.")
         years = self.years(kind, areas[0], by) if year is None else np.atleast_1d(year)
+        if len(set(areas)) < len(areas) or len(set(years)) < len(years):
+            raise InputError(f"An area or a year of `{kind}` is named twice. Name each once.")
         return areas, [int(when) for when in years]
 
-    def _pieces(
-        self, kind: str, areas: list[str], years: list[int], by: Sequence[str]
-    ) -> list[tuple[Layer, pd.DataFrame]]:
+    def _women(self, areas: list[str], year: int) -> xr.DataArray | None:
+        """The areas' women by age, in the nearest year that counts them all."""
+        counted = [
+            (abs(when - year), when, kind == "census", kind)
+            for kind in ("population", "census")
+            for when in set.intersection(*(set(self.years(kind, a, ("sex", "age"))) for a in areas))
+            if when <= max(year, self.launch)
+        ]
+        if not counted:
+            return None
+        _, when, _, kind = min(counted)
+        return self.counts(kind, when, areas).sel(sex="female", drop=True)
+
+    def _chosen(self, kind: str, areas: list[str], years: list[int], by: Sequence[str]) -> Chosen:
         layers = self.layers(kind, by)
         chosen = {
             (area, year): choose(layers, area, year, self._parts, "age" in by)
@@ -271,12 +278,8 @@ class Study:
                 f"The study has no {table} for {listing(gaps) or repr(areas[0])}. "
                 "Add those rows, or choose another area or launch."
             )
-        return gather(found)
+        return found
 
 
-def _require_one(column: str, rows: pd.DataFrame, kind: str) -> None:
-    if column in rows and rows[column].nunique() > 1:
-        raise InputError(
-            f"`{kind}` holds {listing(rows[column].unique())}, which cannot be added. "
-            f"Ask for it by '{column}'."
-        )
+def _columns(by: Iterable[str]) -> tuple[str, ...]:
+    return (by,) if isinstance(by, str) else tuple(by)

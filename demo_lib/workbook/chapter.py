@@ -2,28 +2,29 @@
 
 import base64
 import contextlib
-import importlib
-import importlib.util
 import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pandas as pd
-import xarray as xr
-
 from demo_lib import display
-from demo_lib.analysis.records import INDICATOR_COLUMNS, Record, write_indicators
+from demo_lib.analysis import chapters
+from demo_lib.analysis.shared.ledger import (
+    Drawing,
+    Ledger,
+    Part,
+    new_record,
+    place_names,
+    write_figure,
+)
 from demo_lib.analysis.shared.needs import Need, missing
-from demo_lib.errors import DataWarning, InputError
-from demo_lib.io.writing import write_csv
-from demo_lib.language import Translator
+from demo_lib.analysis.shared.records import Record, write_indicators
+from demo_lib.analysis.shared.tidy import Digits, Result, as_table
+from demo_lib.errors import DataWarning
 from demo_lib.study import Study, load_study
 from demo_lib.workbook import chapter_tables as tables
 from demo_lib.workbook.chapter_log import AMBER, Log
 from demo_lib.workbook.chapter_parameters import study_from
-from demo_lib.workbook.chapter_tables import Digits, Result
 from demo_lib.workbook.exercises import judge
 from demo_lib.workbook.sliders import Sliders
 
@@ -47,13 +48,10 @@ def open_chapter(
     with warnings.catch_warnings(record=True) as early:
         warnings.simplefilter("always", DataWarning)
         opened = study_from(study, area, launch, horizon, settings, history)
-        _require_needs(name, opened)
-        language, place = opened.settings.language, opened.place
-        names = {opened.name, place, *map(opened.areas.name, opened.areas.codes)}
-    record = Record(name, opened.name, opened.area, place, opened.launch, opened.horizon)
-    record.language, record.simulated = language, opened.simulated
+        chapters.require_needs(opened, name)
+        record, words = new_record(opened, name)
     folder = None if out in (None, "") else Path(str(out)).expanduser().resolve()
-    log = Log(record, folder, Translator(language, name, names))
+    log = Log(record, folder, words)
     log.listen()
     log.save()
     chapter = Chapter(opened, log)
@@ -63,13 +61,15 @@ def open_chapter(
     return chapter
 
 
-class Chapter:
+class Chapter(Ledger):
     """A chapter open on a study, or one of its sections running on an example."""
 
     def __init__(self, study: Study, log: Log, *, example: bool = False) -> None:
-        self._study = study
+        super().__init__(
+            study, Record(log.record.chapter) if example else log.record, log.translator
+        )
         self._log = log
-        self._words = log.translator
+        self._shown: set[Part] = set()
         self._examples: dict[str, Study] = {}
         self.is_example = example
 
@@ -112,9 +112,21 @@ class Chapter:
             self._examples[name] = load_study(name, language=self._words.language)
         other = self._examples[name]
         self._log.enter(True)
-        names = {other.name, other.place, *map(other.areas.name, other.areas.codes)}
-        self._words.names = {*self._words.names, *names}
+        self._words.names = {*self._words.names, *place_names(other)}
         return Chapter(other, self._log, example=True)
+
+    def show(self, part: Part) -> Any:
+        """Show one of the parts in the chapter's `results` module, and return what it returns."""
+        self._shown.add(part)
+        return part(self.study, self)
+
+    def write_results(self) -> None:
+        """Write all that `results` gives for this chapter, whether or not it has been shown."""
+        ledger = Ledger(self.study, self.record, self._words)
+        chapters.enter_results(self._study, ledger, self._shown)
+        if self._log.out and not self.is_example:
+            ledger.write(self._log.out)
+        self._keep(indicators=True)
 
     def say(self, markdown: str) -> None:
         """Prose with computed numbers. Escape users' text with `display.text`."""
@@ -126,13 +138,11 @@ class Chapter:
 
         `{place}` is supplied. Words among `values` are translated if a catalogue has them.
         """
-        markdown = self._fill(template, values, display.text)
+        super().finding(template, **values)
         label = f"*({display.text(self._label)})* " if self.is_example else ""
+        markdown = self._fill(template, values, display.text)
         self._show("finding", {"text/markdown": f"> {label}**{markdown}**"})
-        found = {"text": self._fill(template, values), "markdown": markdown}
-        if not self.is_example and found not in self._log.record.findings:
-            self._log.record.findings.append(found)
-            self._log.save()
+        self._keep()
 
     def table(
         self,
@@ -144,13 +154,10 @@ class Chapter:
         rows: Any = None,
         **values: Any,
     ) -> None:
-        """Show a rounded table and write all of it, unrounded, to `tables/<name>.csv`.
-
-        `digits` is a number of decimals, or a dict by column or row. `rows` is how many to show,
-        a slice, or a list of labels. `values` fill the fields of `title`.
-        """
-        table, title = tables.as_table(data), self._fill(title, values)
-        self._write(name, table, title, blanks=True)
+        """Show a rounded table, and write all of it."""
+        super().table(name, data, title, **values)
+        self._keep()
+        table, title = as_table(data), self._fill(title, values)
         grid = tables.grid(table, digits, rows, self._words.label, self._study.areas.name)
         caption = f"{title} [{self._label}]" if self._label else title
         if grid.hidden:
@@ -163,35 +170,14 @@ class Chapter:
 
     def save(self, name: str, data: Result, title: str = "") -> None:
         """Write a tidy table without showing it. A missing number is refused."""
-        title = self._fill(title, {}) if title else tables.heading(name, self._words.label)
-        self._write(name, tables.as_table(data), title, blanks=False)
+        super().save(name, data, title)
+        self._keep()
 
     def indicators(self, year: int | None = None, **values: Any) -> None:
-        """Add rows to `indicators.csv`: numbers, or arrays on some of area, year and sex.
+        super().indicators(year, **values)
+        self._keep(indicators=True)
 
-        `year` dates those that have none; it defaults to the launch.
-        """
-        self._log.enter(self.is_example)
-        for name, value in values.items():
-            array = xr.DataArray(value).rename("value")
-            if extra := set(array.dims) - {"area", "year", "sex"}:
-                raise ValueError(f"The indicator '{name}' varies by {extra}. Save it as a table.")
-            frame = tables.tidy(array.to_dataset(), self._study.area).assign(indicator=name)
-            defaults = {"year": year or self._study.launch, "sex": "total"}
-            frame = frame.assign(**{k: v for k, v in defaults.items() if k not in frame})
-            frame = frame[INDICATOR_COLUMNS].astype({"year": int, "value": float})
-            tables.require_sound(name, frame, blanks=False)
-            if not self.is_example:
-                both = [*self._log.record.indicators, *frame.to_dict("records")]
-                latest = {tuple(row[key] for key in INDICATOR_COLUMNS[:-1]): row for row in both}
-                self._log.record.indicators = list(latest.values())
-        self._log.save()
-        if self._log.out and not self.is_example:
-            # Another chapter may be writing its record now; a run gathers them again at its end.
-            with contextlib.suppress(OSError, ValueError):
-                write_indicators(self._log.out)
-
-    def figure(self, name: str, figure: "Figure", title: str, /, **values: Any) -> None:
+    def figure(self, name: str, figure: Drawing, title: str, /, **values: Any) -> None:
         """Translate and title a figure, show it and write `figures/<name>.png`."""
         title = self._fill(title, values)
         self._show_figure(name, self._png(figure, title), title, {})
@@ -208,7 +194,7 @@ class Chapter:
         sliders = Sliders(lambda **at: self._png(draw(**at), self._fill(title, at)), controls)
         self._log.sliders.append(sliders)
         still = sliders.draw(**sliders.start)
-        widget = sliders.widget(still, lambda word: tables.heading(word, self._words.label))
+        widget = sliders.widget(still, lambda word: display.heading(word, self._words.label))
         view = {k: v for k, v in widget._repr_mimebundle_().items() if k != "text/plain"}
         self._show_figure(name, still, self._fill(title, sliders.start), view)
 
@@ -226,28 +212,14 @@ class Chapter:
         words = f"{self._words.message(words)} {hint * (right is False)}".strip()
         self._note("check", self._words.label(label), words, colour)
 
-    def named(self, data: Any) -> Any:
-        """An array, a Series or a DataFrame with areas' names in place of their codes."""
-        if isinstance(data, pd.Series | pd.DataFrame):
-            return data.set_axis(pd.Index(self._names(data.index), name=data.index.name))
-        dims = [dim for dim in ("area", "origin", "destination") if dim in data.dims]
-        return data.assign_coords({dim: self._names(data[dim].values) for dim in dims})
-
-    def _names(self, codes: Any) -> list[str]:
-        names = pd.Series([self._study.areas.name(str(code)) for code in codes])
-        with_code = names + " (" + pd.Series(list(map(str, codes))) + ")"
-        distinct = names.where(~names.duplicated(keep=False), with_code).tolist()
-        self._words.names = {*self._words.names, *distinct}
-        return distinct
-
     @property
     def _label(self) -> str:
         """What must be said of the data wherever they show."""
+        if not self.is_example:
+            return super()._label
         if self._study.simulated:
-            return self._words.label(
-                "Example: simulated data" if self.is_example else "Simulated data"
-            )
-        return f"{self._words.label('Example')}: {self._study.name}" if self.is_example else ""
+            return self._words.label("Example: simulated data")
+        return f"{self._words.label('Example')}: {self._study.name}"
 
     def _introduce(self) -> None:
         study = self.study
@@ -258,49 +230,33 @@ class Chapter:
         label = f" {self._label}." if self._label else ""
         self._note("study", f"{study.name}:", words + label, _BLUE)
 
-    def _fill(self, template: str, values: dict[str, Any], escape: Callable[..., str] = str) -> str:
-        filled = {"place": escape(self._study.place)}
-        for key, value in values.items():
-            if isinstance(value, xr.DataArray | np.ndarray | np.generic) and value.size == 1:
-                value = value.item()
-            if isinstance(value, str):
-                value = escape(self._words.label(display.plain(value)))
-            filled[key] = value
-        return display.without_negative_zero(self._words.label(template).format(**filled))
-
-    def _write(self, name: str, table: Any, title: str, *, blanks: bool) -> None:
+    def _keep(self, *, indicators: bool = False) -> None:
+        """Write what has been entered, unless this is an example or there is no folder."""
         self._log.enter(self.is_example)
-        frame = tables.tidy(table, self._study.area)
-        tables.require_sound(name, frame, blanks=blanks)
-        if self.is_example:
-            return
-        for column in frame:
-            tables.heading(column, self._words.label)
-        stem = display.file_name(name)
-        self._log.record.tables[stem] = title
-        self._log.record.text_columns[stem] = list(frame.select_dtypes(exclude=["number", "bool"]))
-        if self._log.out:
-            write_csv(frame, self._log.out / "tables" / f"{stem}.csv")
-        self._log.save()
+        out = None if self.is_example else self._log.out
+        for column in (c for frame in self.frames.values() for c in frame if not self.is_example):
+            display.heading(column, self._words.label)  # so that gaps in a catalogue show
+        if out:
+            self.write(out)
+        if out and indicators:
+            # Another chapter may be writing its record now; a run gathers them again at its end.
+            with contextlib.suppress(OSError, ValueError):
+                write_indicators(out)
+        self.frames.clear()
 
-    def _png(self, figure: "Figure", title: str) -> bytes:
-        from demo_lib.plots import render
+    def _png(self, figure: Drawing, title: str) -> bytes:
+        from demo_lib.plots.render import png
 
-        render.translate(figure, self._words.label)
-        render.entitle(figure, title, self._label)
-        return render.png(figure)
+        return png(self._finished(figure, title))
 
     def _show_figure(self, name: str, png: bytes, title: str, view: dict[str, Any]) -> None:
         bundle = {"image/png": base64.b64encode(png).decode(), "text/plain": f"[{title}]"}
         width = int.from_bytes(png[16:20]) * 5 // 6
         self._show("figure", bundle | view, {"image/png": {"width": width}})
-        if self.is_example:
-            return
-        self._log.record.figures[display.file_name(name)] = title
-        if self._log.out:
-            (self._log.out / "figures").mkdir(parents=True, exist_ok=True)
-            (self._log.out / "figures" / f"{display.file_name(name)}.png").write_bytes(png)
-        self._log.save()
+        self.record.figures[display.file_name(name)] = title
+        if self._log.out and not self.is_example:
+            write_figure(self._log.out, display.file_name(name), png)
+        self._keep()
 
     def _note(self, kind: str, label: str, words: str, colour: str) -> None:
         html = display.note_html(label, display.message(words), colour)
@@ -310,14 +266,3 @@ class Chapter:
         self._log.enter(self.is_example)
         marks = {"demolib": {"kind": kind, "example": self.is_example}}
         display.show(bundle, marks | (metadata or {}))
-
-
-def _require_needs(name: str, study: Study) -> None:
-    module = f"demo_lib.analysis.{name}"
-    if name.isidentifier() and importlib.util.find_spec(module):
-        remedies = missing(study, getattr(importlib.import_module(module), "NEEDS", ()))
-        if remedies:
-            study.check()
-            raise InputError(
-                f"The chapter '{name}' needs {'; '.join(remedies)}. Add what it lacks."
-            )

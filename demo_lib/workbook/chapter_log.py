@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from demo_lib import display
-from demo_lib.analysis.records import Record
+from demo_lib.analysis.shared.records import Record
 from demo_lib.errors import DataWarning
 from demo_lib.language import Translator
 from demo_lib.workbook.sliders import Sliders

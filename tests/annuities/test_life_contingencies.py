@@ -101,7 +101,7 @@ def test_impossible_contracts_are_refused(constant_force):
     with pytest.raises(InputError, match="as a fraction"):
         commutation(constant_force, 5)
     with pytest.raises(InputError, match="without 80"):
-        annuity(columns, 60, 20)
+        annuity(columns, 80, 20)
     with pytest.raises(InputError, match="term of 1 or more"):
         insurance(columns, 60, 0)
     with pytest.raises(InputError, match="single ages"):

@@ -4,8 +4,8 @@ import pytest
 
 from demo_lib import display, plots
 from demo_lib.analysis import foundations
-from demo_lib.analysis.records import read_records
 from demo_lib.analysis.shared import needs
+from demo_lib.analysis.shared.records import read_records
 from demo_lib.errors import InputError, warn
 from demo_lib.study import load_study
 from demo_lib.workbook import open_chapter

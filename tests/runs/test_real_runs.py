@@ -66,7 +66,13 @@ def test_a_study_of_untouched_downloads(tmp_path):
 @pytest.mark.real_data
 def test_a_batch_projects_all_32_states(tmp_path):
     demolib(
-        "batch", STUDIES / "mexico-conapo-2018.yml", "--chapters", "projection", "--out", tmp_path
+        "batch",
+        STUDIES / "mexico-conapo-2018.yml",
+        "--chapters",
+        "projection",
+        "--no-notebooks",
+        "--out",
+        tmp_path,
     )
     table = pd.read_csv(tmp_path / "comparison.csv", dtype={"area": str})
     final = table.query("indicator == 'population' and sex == 'total' and year == 2050")

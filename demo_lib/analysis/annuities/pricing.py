@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from demo_lib.analysis.forecast import MORTALITY_SERIES, mortality_model, track_record
-from demo_lib.analysis.mortality import DEATH_RATES, life_table_rules
+from demo_lib.analysis.forecast import MORTALITY_SERIES, has_choices, mortality_model, track_record
+from demo_lib.analysis.mortality import DEATH_RATES, life_table_rules, observed_life_tables
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import warn
 from demo_lib.forecast import Forecast
@@ -26,7 +26,7 @@ LONGEVITY_RISK = Need(
 
 
 def preflight(study: Study) -> None:
-    lifetime_rates(study)
+    (lifetime_rates if has_choices(study) else observed_life_tables)(study)
 
 
 def mortality_path(study: Study) -> str:

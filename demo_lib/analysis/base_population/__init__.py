@@ -9,4 +9,5 @@ from demo_lib.analysis.base_population.launch import (
     known_single_ages,
     launch_population,
     preflight,
+    require_base,
 )

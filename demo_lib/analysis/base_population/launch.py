@@ -60,32 +60,40 @@ def is_from_census(study: Study) -> bool:
 
 def launch_population(study: Study) -> xr.DataArray:
     """The launch year's mid-year population at its finest ages, from 0 to an open group."""
+    require_base(study)
+    if is_from_census(study):
+        population = correct_census(study, study.launch).population
+    else:
+        population = mid_year_population(study, study.launch)
+    grid = AgeGrid.of(population)
+    if not grid.is_open:
+        warn(f"The population has no open age group, so {grid.labels[-1]} is taken as open.")
+    return on_grid(population.values, population, AgeGrid(grid.starts))
+
+
+def require_base(study: Study) -> xr.DataArray:
+    """The launch year's table as it is given, refused if no projection can start from it."""
     if study.launch not in population_years(study):
         years = listing(reversed(population_years(study)))
         raise InputError(
             f"The launch, {study.launch}, has no `census` or `population` by sex and age. Add one"
             + (f", or set `launch` to one of {years}." if years else ", or change `launch`.")
         )
-    if is_from_census(study):
-        population = correct_census(study, study.launch).population
-    else:
-        population = mid_year_population(study, study.launch)
+    population = study.counts("census" if is_from_census(study) else "population", study.launch)
     grid = AgeGrid.of(population)
     if grid.starts[0] != 0 or grid.bounds[-1] < _OLD or len(grid.starts) < 3:
         raise InputError(
             f"The population of {study.launch} has the ages {grid.labels[0]} to {grid.labels[-1]}. "
             "Give three or more groups from age 0, the last of them open (an empty `width`)."
         )
-    if not _reaches_fifty(study):
+    if grid.starts[-1] < 50:
         raise InputError(
             f"The population of {study.launch} ends in the group {grid.labels[-1]}, which hides "
             "the women of childbearing age. Give an open group at 50 or later."
         )
-    if not population.any():
+    if not population.values.any():
         raise InputError(f"Nobody lives in '{study.area}' in {study.launch}. Choose another area.")
-    if not grid.is_open:
-        warn(f"The population has no open age group, so {grid.labels[-1]} is taken as open.")
-    return on_grid(population.values, population, AgeGrid(grid.starts))
+    return population
 
 
 def known_single_ages(study: Study) -> tuple[int, xr.DataArray]:

@@ -9,6 +9,7 @@ import xarray as xr
 from demo_lib.analysis.shared.boundaries import split_parents
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.analysis.shared.territory import counted, territory
+from demo_lib.analysis.shared.tidy import with_part
 from demo_lib.analysis.small_areas import (
     TWO_CENSUSES,
     Comparison,
@@ -174,7 +175,7 @@ def against_truth(study: Study) -> tuple[xr.DataArray, xr.DataArray]:
     projection = small_area_projection(study).totals.drop_vars("parent").sel(year=found["year"])
     years = found["year"].values.tolist()
     truth = xr.concat([_truth(study, year) for year in years], pd.Index(years, name="year"))
-    return xr.concat([found, projection.expand_dims(method=["projection"])], "method"), truth.T
+    return with_part(found, projection, method="projection"), truth.T
 
 
 def _truth(study: Study, year: int) -> xr.DataArray:

@@ -4,7 +4,6 @@ from demo_lib.analysis.evaluation.correction import correct_census
 from demo_lib.analysis.evaluation.exposure import (
     Period,
     abridged,
-    along_years,
     events_and_exposure,
     periods,
     population_at,
@@ -17,4 +16,11 @@ from demo_lib.analysis.evaluation.mid_year import (
     mid_year_population,
     population_years,
 )
-from demo_lib.analysis.evaluation.tables import five_year_groups
+from demo_lib.analysis.evaluation.tables import (
+    CENSUS,
+    census_years,
+    five_year_groups,
+    nearest_launch,
+    steps,
+    with_total,
+)

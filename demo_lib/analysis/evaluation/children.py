@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import SEXES, AgeGrid
-from demo_lib.analysis.shared.events import events
+from demo_lib.analysis.shared.events import counted_events, events
 from demo_lib.census import surviving_children
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.study import Study
@@ -70,7 +70,11 @@ def _death_years(study: Study, year: int, areas: Areas) -> list[int]:
         return [
             when
             for when in _years(study, "deaths", year, _BY, areas)
-            if AgeGrid.of(study.counts("deaths", when, areas)).holds(_INFANTS_APART)
+            if AgeGrid.of(
+                study.counts("deaths", when, areas)
+                if areas
+                else counted_events(study, "deaths", when, _BY)
+            ).holds(_INFANTS_APART)
         ]
 
     return study.remember(("child death years", year, tuple(areas or ())), find)

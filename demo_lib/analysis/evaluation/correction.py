@@ -137,20 +137,21 @@ def _with_children(study: Study, year: int, areas: Areas, moved: xr.DataArray) -
         if source != "census":
             warn(f"The {year} census has no group 0-4, so its children stand as counted.")
         return moved
-    counted = regroup(graduate(moved), UNDER_FIVE)
-    kept = xr.DataArray(True)
+    kept, rebuilt = xr.DataArray(True), None
     if source == "registers" or (source == "auto" and has_registers(study, year, areas)):
         rebuilt = registered_children(study, year, areas)
         kept = _doubted(rebuilt, moved, year) if source == "auto" else xr.DataArray(False)
-        counted = counted.where(kept, rebuilt)
+        if not kept.any():
+            return splice(moved, rebuilt)
     elif source == "auto":
         warn(
             f"Ages 0-4 in {year} stand as counted, and censuses tend to miss children. `births` "
             f"for {year - 5} to {year} and `deaths` at ages 0 and 1-4 would rebuild them."
         )
-    if kept.any() and 1 not in grid.starts:
+    if 1 not in grid.starts:
         warn(f"The {year} census does not give age 0 apart: it is split from 0-4 by graduation.")
-    return splice(moved, counted)
+    counted = regroup(graduate(moved), UNDER_FIVE)
+    return splice(moved, counted if rebuilt is None else counted.where(kept, rebuilt))
 
 
 def _doubted(rebuilt: xr.DataArray, census: xr.DataArray, year: int) -> xr.DataArray:

@@ -6,9 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, align_ages, regroup
+from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.evaluation.mid_year import mid_year_population, population_years
-from demo_lib.analysis.shared.events import averaging_years, event_years, exposure_year, mean_events
+from demo_lib.analysis.shared.dates import along_years, at_time, nearest_years
+from demo_lib.analysis.shared.events import (
+    averaging_years,
+    event_years,
+    exposure_year,
+    mean_events,
+    on_all_ages,
+)
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.study import Study
 
@@ -71,13 +78,7 @@ def events_and_exposure(
     middles = [np.mean([exposure_year(study, kind, y) for y in period.years]) for period in spans]
     people = [population_at(study, float(middle)) for middle in middles]
     years = [period.year for period in spans]
-    return along_years(events, years), along_years(people, years)
-
-
-def along_years(counts: Sequence[xr.DataArray], years: Sequence[int]) -> xr.DataArray:
-    """Stack tables of counts, on the age groups that they share."""
-    tables = [table.drop_vars("year", errors="ignore") for table in align_ages(*counts)]
-    return xr.concat(tables, "year", join="exact").assign_coords(year=list(years))
+    return along_years(on_all_ages(kind, events), years), along_years(people, years)
 
 
 def population_at(study: Study, year: float) -> xr.DataArray:
@@ -91,13 +92,12 @@ def population_at(study: Study, year: float) -> xr.DataArray:
     if len(known) == 1:
         warn(f"With one count only, the population of {known[0]} stands in for that of {year:g}.")
         return mid_year_population(study, known[0])
-    position = int(np.clip(np.searchsorted(known, year), 1, len(known) - 1))
-    start, end = known[position - 1], known[position]
-    first, second = along_years([mid_year_population(study, y) for y in (start, end)], [start, end])
-    first, second = first.drop_vars("year"), second.drop_vars("year")
-    weight = (year - start) / (end - start)
-    geometric = first * (second / first.where(first * second > 0)) ** weight
-    return geometric.fillna((first + (second - first) * weight).clip(min=0))
+    ends = nearest_years(known, year + 0.5)
+    counts = study.remember(
+        ("populations", *ends),
+        lambda: along_years([mid_year_population(study, y) for y in ends], ends),
+    )
+    return at_time(counts, year + 0.5, geometric=True)
 
 
 def abridged(counts: xr.DataArray) -> xr.DataArray:

@@ -12,6 +12,7 @@ from demo_lib.analysis.evaluation.children import has_registers
 from demo_lib.analysis.evaluation.correction import correct_census
 from demo_lib.analysis.evaluation.mid_year import mid_year_population, population_years
 from demo_lib.analysis.shared.needs import Need
+from demo_lib.analysis.shared.tidy import with_part
 from demo_lib.census.counts import run_of
 from demo_lib.census.structure import BROAD
 from demo_lib.study import Study
@@ -75,7 +76,7 @@ def nearest_launch(study: Study, years: Sequence[int]) -> int:
 
 def with_total(counts: xr.DataArray) -> xr.DataArray:
     """Counts by sex, followed by both sexes together as `total`."""
-    return xr.concat([counts, counts.sum("sex").expand_dims(sex=["total"])], "sex")
+    return with_part(counts, counts.sum("sex"), sex="total")
 
 
 def five_year_groups(counts: xr.DataArray) -> xr.DataArray:

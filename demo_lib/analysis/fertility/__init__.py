@@ -8,6 +8,7 @@ from demo_lib.analysis.fertility.observed import (
     NEEDS,
     births_and_population,
     fertility_periods,
+    given_fertility,
     observed_fertility,
     preflight,
     rates_and_female_tables,

@@ -1,11 +1,12 @@
 """A study's observed fertility."""
 
+from collections.abc import Sequence
+
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, regroup
+from demo_lib.ages import AgeGrid, on_grid, regroup
 from demo_lib.analysis.evaluation import (
     Period,
-    along_years,
     events_and_exposure,
     periods,
     population_years,
@@ -125,19 +126,16 @@ def _given_years(study: Study) -> list[int]:
     return [year for year in study.years("fertility", by=_BY) if year <= study.launch]
 
 
+def given_fertility(study: Study, years: Sequence[int]) -> xr.DataArray:
+    """The `fertility` table by year, in closed groups: 50+ is as wide as the group before it."""
+    fx = study.counts("fertility", list(years), by=_BY)
+    return on_grid(fx.values, fx, AgeGrid.of(fx).closed()).rename("fx")
+
+
 def _given_rates(study: Study, spans: list[Period]) -> xr.DataArray:
-    children = [_given_children(study, year) for span in spans for year in span.years]
-    stacked = along_years(children, [span.year for span in spans for _ in span.years])
-    return (stacked.groupby("year").mean() / stacked["width"]).rename("fx")
-
-
-def _given_children(study: Study, year: int) -> xr.DataArray:
-    """Children per woman in each age group, which unlike rates can be added over ages.
-
-    An open last group, such as 50+, is taken to be as wide as the one before it.
-    """
-    fx = study.counts("fertility", year, by=_BY)
-    grid = AgeGrid.of(fx)
-    if grid.is_open:
-        grid = AgeGrid(grid.starts, 2 * grid.starts[-1] - grid.starts[-2])
-    return grid.array(fx.values * grid.widths)
+    fx = given_fertility(study, [year for span in spans for year in span.years])
+    return (
+        fx.assign_coords(year=[span.year for span in spans for _ in span.years])
+        .groupby("year")
+        .mean()
+    )

@@ -21,6 +21,7 @@ from demo_lib.analysis.forecast.rates import (
     fertility_history,
     fertility_model,
     for_areas,
+    has_choices,
     mortality_forecast,
     mortality_history,
     mortality_model,

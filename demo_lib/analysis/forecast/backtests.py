@@ -1,6 +1,5 @@
 """How a study's own forecasts would have fared in its past."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +11,7 @@ import xarray as xr
 from demo_lib.analysis.forecast import rates
 from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.shared.needs import Need
-from demo_lib.errors import DataWarning, InputError, listing, require_choice, warn
+from demo_lib.errors import InputError, listening, listing, require_choice, warn
 from demo_lib.fertility import total_fertility
 from demo_lib.forecast import Forecast, backtest, widening_needed
 from demo_lib.forecast.backtests import Indicator, covered
@@ -91,7 +90,7 @@ def _years(study: Study, indicator: str) -> list[int]:
 
 
 def _refit(model: Callable[[Study, str], Forecast], area: str, past: Study) -> Forecast:
-    with warnings.catch_warnings(action="ignore", category=DataWarning):  # said once, at the launch
+    with listening():  # its warnings are given once, at the launch
         return model(past, area)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, regroup
-from demo_lib.analysis.evaluation import along_years, population_at, population_years
+from demo_lib.analysis.evaluation import population_at, population_years
+from demo_lib.analysis.fertility import given_fertility
 from demo_lib.analysis.mortality import life_table_rules
+from demo_lib.analysis.shared.dates import along_years
 from demo_lib.analysis.shared.events import events, exposure_year, require_whole_deaths
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import InputError, listing, warn
@@ -59,6 +60,12 @@ def require_series(study: Study, topic: str, need: Need, years: Sequence[int]) -
         f"that can be fitted are {held}. Add years, check `{topic}_fit_from` and "
         f"`{topic}_skip_years`, or set `{topic}_path: trend`."
     )
+
+
+def require_whole_series(study: Study) -> None:
+    """Refuse a year of deaths that lacks a sex, the infants or the old."""
+    if years := mortality_years(study):
+        require_whole_deaths(_events(study, "deaths", years, BY))
 
 
 def mortality_years(study: Study) -> list[int]:
@@ -116,7 +123,7 @@ def death_rate_series(study: Study, years: Sequence[int]) -> xr.DataArray:
 def fertility_series(study: Study, years: Sequence[int]) -> xr.DataArray:
     """Observed births per woman per year, by year and the table's own closed age groups."""
     if set(years) <= set(study.years("fertility", by=("age",))):
-        fx = _rates_given(study, years)
+        fx = given_fertility(study, years)
     else:
         women = _at_risk(study, "births", years).sel(sex="female", drop=True)
         fx = fertility_rates(_events(study, "births", years, ("age",)), women)
@@ -176,25 +183,6 @@ def _counts(study: Study, kind: str, years: Sequence[int], by: Sequence[str]) ->
     if "year_end" not in counts.coords:
         return counts
     return (counts / (counts["year_end"] - counts["year"])).drop_vars("year_end")
-
-
-def _rates_given(study: Study, years: Sequence[int]) -> xr.DataArray:
-    """The `fertility` table. Where its years differ in age groups, their rates are averaged."""
-    together = study.counts("fertility", list(years), by=("age",))
-    tables = [together]
-    if study.rows("fertility", list(years), by=("age",))["age"].nunique() > together.sizes["age"]:
-        tables = [study.counts("fertility", [year], by=("age",)) for year in years]
-    grid = _closed(AgeGrid.of(together))
-    children = []
-    for table in tables:
-        own = _closed(AgeGrid.of(table))
-        children.append(regroup(own.array(table.values * own.widths, year=table["year"]), grid))
-    return (xr.concat(children, "year") / grid.widths).rename("fx")
-
-
-def _closed(grid: AgeGrid) -> AgeGrid:
-    """An open last group, such as 50+, taken to be as wide as the one before it."""
-    return AgeGrid(grid.starts, 2 * grid.starts[-1] - grid.starts[-2]) if grid.is_open else grid
 
 
 def _warn_if_implausible(name: str, values: xr.DataArray, limits: tuple[float, float]) -> None:

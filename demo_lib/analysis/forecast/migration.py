@@ -8,7 +8,7 @@ import xarray as xr
 from demo_lib.ages import AgeGrid, on_grid, regroup
 from demo_lib.analysis.forecast import history
 from demo_lib.analysis.forecast.rates import Areas, at_area, for_areas
-from demo_lib.analysis.migration import TWO_POPULATIONS, given_migrants, net_migrants
+from demo_lib.analysis.migration import TWO_POPULATIONS, directions, given_migrants, net_migrants
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.errors import InputError, warn
 from demo_lib.forecast import Forecast, forecast_migration, forecast_net_migration
@@ -33,9 +33,7 @@ def migration_forecast(study: Study, grid: AgeGrid, area: Areas = None) -> xr.Da
         model = study.settings.international_model or "lee_carter"
         counts = international_model(study, model, code).central(projected_years(study)[:-1])
         counts = _spreader(at_area(study, code), "international", grid)(counts)
-        if "flow" in counts.dims:
-            return counts.to_dataset("flow")
-        return xr.Dataset({"immigrants": counts.clip(min=0), "emigrants": (-counts).clip(min=0)})
+        return counts.to_dataset("flow") if "flow" in counts.dims else directions(counts)
 
     return for_areas(study, area, central)
 

@@ -11,7 +11,7 @@ from demo_lib.analysis.fertility import observed_fertility
 from demo_lib.analysis.forecast import history
 from demo_lib.analysis.forecast.trends import trend_fertility, trend_mortality
 from demo_lib.analysis.mortality import life_table_rules, observed_life_tables
-from demo_lib.analysis.shared.dates import projected_years
+from demo_lib.analysis.shared.dates import in_years, projected_years
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.fertility import spread_fertility
 from demo_lib.forecast import (
@@ -25,6 +25,7 @@ from demo_lib.forecast.schedules import extended, single_age_exposure
 from demo_lib.mortality import life_expectancy
 from demo_lib.recipes import conapo_2018
 from demo_lib.study import Study
+from demo_lib.study.settings.forecast import ForecastSettings
 
 Areas: TypeAlias = str | Sequence[str] | None
 
@@ -100,7 +101,9 @@ def mortality_model(study: Study, area: str | None = None) -> Forecast:
             )
         if path == "given":
             years = _given_years(local, "mortality", local.years("deaths", by=history.BY))
-            return Forecast.fixed(_yearly(history.death_rate_series(local, years), study))
+            return Forecast.fixed(
+                in_years(history.death_rate_series(local, years), projected_years(study))
+            )
         mx = mortality_history(local)
         if _follows(study, local):
             return forecast_coherent_mortality(mx, mortality_model(study))
@@ -128,7 +131,9 @@ def fertility_model(study: Study, area: str | None = None) -> Forecast:
             if max(known, default=0) <= study.launch:
                 known = local.years("births", by=("age",)) or known
             years = _given_years(local, "fertility", known)
-            return Forecast.fixed(_yearly(history.fertility_series(local, years), study))
+            return Forecast.fixed(
+                in_years(history.fertility_series(local, years), projected_years(study))
+            )
         fx, options = fertility_history(local), _fertility_options(local)
         if settings.fertility_model == "direct":
             return forecast_fertility_directly(fx, **options)
@@ -139,6 +144,15 @@ def fertility_model(study: Study, area: str | None = None) -> Forecast:
             raise InputError(f"{local.place}: {error}{hint}") from None
 
     return study.remember(("fertility_model", local.area), build)
+
+
+def has_choices(study: Study) -> bool:
+    """Whether the study sets a recipe, a path or an option of its forecasts.
+
+    The defaults fit any series that is long enough. A choice may not, and only fitting tells.
+    """
+    names = {"recipe", "mortality_path", "fertility_path", "migration_path"}
+    return bool(study.settings.model_fields_set & {*names, *ForecastSettings.model_fields})
 
 
 def mortality_window(study: Study) -> list[int]:
@@ -187,10 +201,7 @@ def _follows(study: Study, local: Study) -> bool:
     coherent = study.settings.coherent_mortality
     if not (not _as_conapo(study) if coherent is None else coherent):
         return False
-    above = study.areas.parent(local.area)
-    while above not in (None, study.area):
-        above = study.areas.parent(str(above))
-    return above is not None
+    return study.area in study.areas.lineage(local.area)[1:]
 
 
 def _chosen(**settings: Any) -> dict[str, Any]:
@@ -245,14 +256,6 @@ def _given_years(study: Study, topic: str, known: list[int]) -> list[int]:
     if np.diff(years).max(initial=0) > 5:
         warn(f"Given {topic} is interpolated over more than five years, from {listing(years)}.")
     return years
-
-
-def _yearly(rates: xr.DataArray, study: Study) -> xr.DataArray:
-    """Rates for every year from launch to horizon, linear between those given."""
-    years, known = projected_years(study), rates["year"].values
-    weights = np.array([np.interp(years, known, row) for row in np.eye(len(known))])
-    values = np.tensordot(weights.T, rates.transpose("year", ...).values, 1)
-    return rates.isel(year=0, drop=True).expand_dims(year=years).copy(data=values)
 
 
 def _warn_if_abnormal(mx: xr.DataArray) -> None:

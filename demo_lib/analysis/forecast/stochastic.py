@@ -20,11 +20,13 @@ from demo_lib.analysis.forecast.rates import (
     fertility_history,
     fertility_model,
     for_areas,
+    has_choices,
     mortality_history,
     mortality_model,
 )
 from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.shared.dates import projected_years
+from demo_lib.analysis.shared.later import later_years
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.fertility import total_fertility
 from demo_lib.forecast import Arima, Forecast, project_paths, residual_checks
@@ -48,11 +50,13 @@ _MOST_AREAS = 6
 
 
 def preflight(study: Study) -> None:
-    fitted = fitted_study(study)
-    for chosen in (fitted, study):
-        mortality_model(chosen)
-        fertility_model(chosen)
-    migration_models(study, AgeGrid.of(forecast_base(study)))
+    grid = AgeGrid.of(forecast_base(study))
+    history.require_whole_series(study)
+    if has_choices(study):
+        for chosen in (fitted_study(study), study):
+            mortality_model(chosen)
+            fertility_model(chosen)
+        migration_models(study, grid)
 
 
 def fitted_study(study: Study) -> Study:
@@ -159,7 +163,7 @@ def later_populations(study: Study) -> dict[str, xr.DataArray]:
     """Totals that the tables hold for the years projected, by the name of their source."""
     found = {}
     for kind, label in (("population", "Population table"), ("official", "Official projection")):
-        years = [year for year in study.years(kind) if study.launch < year <= study.horizon]
+        years = later_years(study, kind, ())
         if not years:
             continue
         if not study.years(kind, by=("method",)):

@@ -35,6 +35,10 @@ def totals(study: Study) -> pd.DataFrame:
     Where both kinds have a year, the kind that `growth_span` uses wins. Years after the launch
     are included.
     """
+    return study.remember("totals", lambda: _totals(study)).copy()
+
+
+def _totals(study: Study) -> pd.DataFrame:
     rows = {
         year: (_date(study, kind, year), count, kind)
         for kind in reversed(_by_preference(study))

@@ -11,6 +11,7 @@ from demo_lib.analysis.migration.residual import (
     VITAL_RATES,
     Interval,
     cohort_residuals,
+    directions,
     given_migrants,
     growth_components,
     in_five_year_groups,

@@ -6,9 +6,11 @@ from itertools import product
 import pandas as pd
 import xarray as xr
 
+from demo_lib import ties
 from demo_lib.ages import SEXES
 from demo_lib.analysis.evaluation import population_at, population_years
 from demo_lib.analysis.shared.needs import Need
+from demo_lib.analysis.shared.tidy import with_part
 from demo_lib.errors import InputError
 from demo_lib.migration import exchanges, prorate_places
 from demo_lib.study import Study
@@ -44,15 +46,9 @@ class Answers:
     people: xr.DataArray
 
 
-def lineage(study: Study, code: str) -> list[str]:
-    """An area and those that hold it, from the smallest."""
-    parent = study.areas.parent(code)
-    return [code, *(lineage(study, parent) if parent else ())]
-
-
 def within(study: Study, code: str, units: set[str]) -> str | None:
     """The one of `units` that is, or holds, an area."""
-    return next((area for area in lineage(study, code) if area in units), None)
+    return next((area for area in study.areas.lineage(code) if area in units), None)
 
 
 def latest_rows(study: Study, kind: str, *, inside: bool = False) -> pd.DataFrame | None:
@@ -98,7 +94,7 @@ def _answers(study: Study, kind: str, units: list[str] | None) -> Answers:
     if rows is None:
         raise InputError(f"{study.place} has no `{kind}` table up to the launch. Add one.")
     codes = _places(rows)
-    alone = any(study.area not in lineage(study, code) for code in codes - RESERVED)
+    alone = any(study.area not in study.areas.lineage(code) for code in codes - RESERVED)
     alone = alone or codes - RESERVED == {study.area}
     merged = set(units or ([study.area] if alone else study.areas.children(study.area)))
     rows = _counted_once(study, rows, merged)
@@ -111,7 +107,7 @@ def _answers(study: Study, kind: str, units: list[str] | None) -> Answers:
     counts = counted.groupby([*keys, sex.fillna("unknown").rename("sex")]).sum()
     people = _by_sex(counts.astype(float).to_xarray().fillna(0))
     sizes = people.sum(["origin", "sex"]).to_series()
-    area = str(sizes.reindex(sorted(merged), fill_value=0).idxmax())
+    area = ties.highest(sizes.reindex(sorted(merged), fill_value=0))
     return Answers(area, int(rows["end"].iloc[0]), int(rows["span"].iloc[0]), people)
 
 
@@ -124,7 +120,7 @@ def _counted_once(study: Study, rows: pd.DataFrame, units: set[str]) -> pd.DataF
 
     The wider rows are kept, unless some of them are wider than the `units`.
     """
-    chains = {code: lineage(study, code) for code in _places(rows)}
+    chains = {code: study.areas.lineage(code) for code in _places(rows)}
     pairs = pd.MultiIndex.from_frame(rows[list(_PLACES)].astype(str))
     present = set(pairs.unique())
     nested = [
@@ -133,7 +129,7 @@ def _counted_once(study: Study, rows: pd.DataFrame, units: set[str]) -> pd.DataF
         for wider in product(chains[pair[0]], chains[pair[1]])
         if wider != pair and wider in present
     ]
-    too_wide = {code for unit in units for code in lineage(study, unit)[1:]} & set(chains)
+    too_wide = {code for unit in units for code in study.areas.lineage(unit)[1:]} & set(chains)
     dropped = {wider if too_wide else pair for pair, wider in nested}
     return rows[~pairs.isin(list(dropped))] if dropped else rows
 
@@ -154,7 +150,7 @@ def partners(study: Study, answers: Answers) -> xr.Dataset:
 def partner_table(study: Study, answers: Answers) -> pd.DataFrame:
     """`partners` inside the country, for both sexes together, the busiest first."""
     table = partners(study, answers).sum("sex").drop_sel(area=ABROAD, errors="ignore").to_pandas()
-    busiest = (-table["immigrants"] - table["emigrants"]).sort_values(kind="stable").index
+    busiest = ties.ordered(table["immigrants"] + table["emigrants"], descending=True).index
     table = table.loc[busiest].rename_axis("partner").reset_index()
     table.insert(1, "name", [study.areas.name(code) for code in table["partner"]])
     return table.assign(area=answers.area)
@@ -182,5 +178,5 @@ def migration_indices(study: Study, answers: Answers) -> xr.Dataset:
         residents = residents if table.sizes["sex"] > 1 else residents.sum()
     table["residents"] = residents.broadcast_like(table["net"])
     if table.sizes["sex"] > 1:
-        table = xr.concat([table, table.sum("sex").expand_dims(sex=["total"])], "sex")
+        table = with_part(table, table.sum("sex"), sex="total")
     return table.assign({k: 100 * table[flow] / table["residents"] for k, flow in INDICES.items()})

@@ -9,13 +9,13 @@ import xarray as xr
 
 from demo_lib.ages import SEXES, AgeGrid, align_ages, regroup
 from demo_lib.analysis.evaluation import (
-    along_years,
     mid_year_population,
     population_at,
     population_years,
 )
 from demo_lib.analysis.fertility import FERTILITY_RATES, observed_fertility
 from demo_lib.analysis.mortality import DEATH_RATES, life_table_rules, observed_life_tables
+from demo_lib.analysis.shared.dates import along_years, in_years
 from demo_lib.analysis.shared.events import event_years, events, require_whole_deaths
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import InputError, listing, warn
@@ -141,7 +141,7 @@ def growth_components(study: Study) -> pd.Series:
         raise InputError(f"Natural growth needs {VITAL_RATES.remedy}.")
     people = _exposure(study, range(span.start, span.end + 1))
     mx = span.table["mx"]
-    mx = _at_years(mx, people["year"].values.tolist()) if "year" in mx.dims else mx
+    mx = in_years(mx, people["year"].values.tolist()) if "year" in mx.dims else mx
     deaths = _over_interval(mx * regroup(people, AgeGrid.of(mx))).sum()
     births, size = span.births.sum("sex").mean(), _over_interval(people).sum()
     growth = np.log(span.second.sum() / span.first.sum()) / span.years
@@ -191,6 +191,11 @@ def given_migrants(
     return xr.Dataset({flow: steps(flow) for flow in FLOWS})
 
 
+def directions(net: xr.DataArray) -> xr.Dataset:
+    """A balance as `immigrants` where it is positive and `emigrants` where it is negative."""
+    return xr.Dataset({"immigrants": net.clip(min=0), "emigrants": (-net).clip(min=0)})
+
+
 def _step_weights(study: Study, kind: str, years: Sequence[int], area: str | None) -> pd.DataFrame:
     """The share of each year or period of the table (columns) that falls in each step (rows)."""
     known = study.years(kind, area, BY)
@@ -225,14 +230,6 @@ def _over_interval(yearly: xr.DataArray) -> xr.DataArray:
     return step_means(yearly).mean("year")
 
 
-def _at_years(rates: xr.DataArray, years: Sequence[int]) -> xr.DataArray:
-    """Rates on a straight line between the years observed, and level beyond them."""
-    known = rates["year"].values
-    weights = np.array([np.interp(years, known, row) for row in np.eye(len(known))])
-    values = np.tensordot(weights.T, rates.transpose("year", ...).values, 1)
-    return rates.isel(year=0, drop=True).expand_dims(year=list(years)).copy(data=values)
-
-
 def _life_table(study: Study, years: list[int]) -> xr.Dataset:
     """From the deaths of every year if there are any; otherwise a table for each end."""
     rules = life_table_rules(study)
@@ -240,14 +237,16 @@ def _life_table(study: Study, years: list[int]) -> xr.Dataset:
         deaths = along_years([events(study, "deaths", y, average=False) for y in years], years)
         require_whole_deaths(deaths)
         totals = align_ages(_over_interval(deaths), _over_interval(_exposure(study, years)))
-        return life_table(death_rates(*totals), close=study.settings.life_table_close, **rules)
+        return life_table(
+            death_rates(*totals, together=True), close=study.settings.life_table_close, **rules
+        )
     mx = observed_life_tables(study)["mx"]
     if mx.sizes["year"] == 1:
         warn(
             f"The mortality of {int(mx['year'][0])} stands for all of {years[0]}-{years[-1]} in "
             "the residual migration. Add deaths for the other years."
         )
-    return life_table(_at_years(mx, [years[0], years[-1]]), **rules)
+    return life_table(in_years(mx, [years[0], years[-1]]), **rules)
 
 
 def _has_births(study: Study) -> bool:
@@ -265,7 +264,7 @@ def _births(study: Study, years: list[int]) -> xr.DataArray | None:
         births = xr.DataArray(totals, {"year": years})
     else:
         women = _exposure(study, years).sel(sex="female", drop=True)
-        fx = spread_fertility(_at_years(observed_fertility(study), years), AgeGrid.of(women))
+        fx = spread_fertility(in_years(observed_fertility(study), years), AgeGrid.of(women))
         births = (fx * women).sum("age")
     ratio = study.settings.sex_ratio_at_birth
     return step_means(births) * xr.DataArray([ratio, 1.0], {"sex": list(SEXES)}) / (1 + ratio)

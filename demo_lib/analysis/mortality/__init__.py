@@ -17,3 +17,4 @@ from demo_lib.analysis.mortality.observed import (
     preflight,
     yearly_deaths,
 )
+from demo_lib.analysis.mortality.tables import years_used

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from demo_lib import ties
 from demo_lib.ages import align_ages, as_array
 from demo_lib.analysis.evaluation import (
     Period,
-    along_years,
     events_and_exposure,
     periods,
     population_years,
 )
+from demo_lib.analysis.shared.dates import along_years
 from demo_lib.analysis.shared.events import event_years, events, require_whole_deaths
 from demo_lib.analysis.shared.needs import Need, table
 from demo_lib.errors import InputError, listing, warn
@@ -88,7 +89,7 @@ def observed_life_tables(study: Study) -> xr.Dataset:
     """Life tables by year and sex from the observed rates, on the finest ages available."""
 
     def compute() -> xr.Dataset:
-        rates = death_rates(*deaths_and_population(study))
+        rates = death_rates(*deaths_and_population(study), together=True)
         tables = life_table(rates, close=study.settings.life_table_close, **life_table_rules(study))
         e0 = tables["ex"].isel(age=0)
         if e0.min() < _PLAUSIBLE_E0[0] or e0.max() > _PLAUSIBLE_E0[1]:
@@ -120,7 +121,7 @@ def deaths_by_cause(study: Study) -> pd.Series:
     """Deaths by cause in the latest year up to the launch, largest first; its name is the year."""
     year = max(year for year in study.years("causes", by=("cause",)) if year <= study.launch)
     deaths = study.counts("causes", year, by=("cause",)).to_series()
-    return deaths.sort_values(ascending=False, kind="stable").rename(year)
+    return ties.ordered(deaths, descending=True).rename(year)
 
 
 def infant_mortality(study: Study) -> tuple[int, pd.Series, float, pd.Series]:
@@ -139,7 +140,7 @@ def _infant_years(study: Study) -> list[int]:
 def _require_both_sexes(population: xr.DataArray) -> None:
     totals = population.sum("age")
     if (absent := totals == 0).any():
-        sex = absent.any("year").idxmax().item()
+        sex = absent.any("year").to_series().idxmax()
         years = absent["year"].values[absent.sel(sex=sex).values]
         raise InputError(f"The population has nobody {sex} in {listing(years)}. Add those rows.")
 

@@ -21,7 +21,7 @@ from demo_lib.study import Study
 def abridged_counts(study: Study) -> tuple[xr.DataArray, xr.DataArray]:
     """Deaths and population by year and sex at ages 0, 1-4, 5-9 ..., pooled as their rates are."""
     deaths, population = map(abridged, deaths_and_population(study))
-    grid = AgeGrid.of(death_rates(deaths, population))
+    grid = AgeGrid.of(death_rates(deaths, population, together=True))
     return regroup(deaths, grid), regroup(population, grid)
 
 
@@ -42,7 +42,7 @@ def smoothed_rates(deaths: xr.DataArray, population: xr.DataArray) -> xr.DataArr
         return smooth_rates(deaths, population)
     except InputError:
         warn("The death rates are not smoothed: their groups are uneven, or too few have deaths.")
-        return death_rates(deaths, population)
+        return death_rates(deaths, population, together=True)
 
 
 def standardisation_inputs(

@@ -4,9 +4,10 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import SEXES, AgeGrid, regroup
-from demo_lib.analysis.evaluation import along_years, mid_year_population, population_years
+from demo_lib.analysis.evaluation import mid_year_population, population_years
 from demo_lib.analysis.forecast import at_area, migration_periods
 from demo_lib.analysis.migration import BY, census_answers, latest_rows
+from demo_lib.analysis.shared.dates import along_years, in_years
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.census import graduate
 from demo_lib.errors import listing, warn
@@ -18,6 +19,7 @@ from demo_lib.migration import (
     spread_migrants,
     transition_rates,
 )
+from demo_lib.migration.direct import between_places
 from demo_lib.study import Study
 from demo_lib.study.areas import RESERVED
 
@@ -61,7 +63,7 @@ def transitions(study: Study) -> xr.DataArray:
         if others := sorted(set(people["origin"].values) - set(codes) - RESERVED):
             warn(f"Moves to and from {listing(others)} are left out of the matrix.")
         matrix = people.reindex(origin=codes, destination=codes, fill_value=0.0)
-        absent = (matrix["origin"] == matrix["destination"]) & (matrix == 0)
+        absent = (matrix == 0) & ~between_places(matrix)
         if absent.any():
             warn("`flows` lacks the people who stayed, so they are taken from the population.")
             asked = graduate(_population_near(study, answers.year))
@@ -150,9 +152,8 @@ def internal_rates(study: Study, grid: AgeGrid) -> xr.Dataset | None:
         when = float(_recent(departure_rates(study))["year"].mean())
         starts = [year for year, n in _periods(study).items() if _middle(year, n) > when - 3]
         came = study.counts("internal", starts, member_areas(study), by=()).sum("year")
-        flows = came.rename(area="destination") * (
-            came["area"].rename(area="origin") != came["area"].rename(area="destination")
-        )
+        flows = came.rename(area="destination").broadcast_like(came.rename(area="origin"))
+        flows = flows * between_places(flows)
     steps = np.arange(study.launch, study.horizon)
     elapsed = xr.DataArray(steps + 0.5 - when, {"year": steps})
     rate = profile * np.exp(_slopes(study) * elapsed)
@@ -238,13 +239,14 @@ def _population_near(study: Study, when: float) -> xr.DataArray:
 
 def _populations(study: Study, times: list[float]) -> xr.DataArray:
     """The areas' populations, on a straight line between counts and level beyond them."""
-    known, codes = np.array(_counted(study)), member_areas(study)
-    weights = np.array([np.interp(times, known, row) for row in np.eye(len(known))])
-    used = weights.any(axis=1)
-    years = known[used].tolist()
+    known, codes = _counted(study), member_areas(study)
+    years = [
+        y
+        for y, row in zip(known, np.eye(len(known)), strict=True)
+        if np.interp(times, known, row).any()
+    ]
     if all(set(years) <= set(study.years("population", code, BY)) for code in codes):
         counts = study.counts("population", years, codes)
     else:
         counts = along_years([mid_year_population(study, year, codes) for year in years], years)
-    mixed = xr.dot(counts, xr.DataArray(weights[used], dims=("year", "time")), dim="year")
-    return mixed.rename(time="year").assign_coords(year=times).transpose("area", "year", *BY)
+    return in_years(counts, times).transpose("area", "year", *BY)

@@ -1,13 +1,15 @@
 """The areas inside a study's, projected together by single ages and years."""
 
+import contextlib
 import re
-import warnings
 from collections.abc import Callable
 
+import pandas as pd
 import xarray as xr
 
+from demo_lib import ties
 from demo_lib.ages import AgeGrid, align_ages, regroup
-from demo_lib.analysis.base_population import BASE, base_population
+from demo_lib.analysis.base_population import BASE, base_population, require_base
 from demo_lib.analysis.evaluation import mid_year_population
 from demo_lib.analysis.fertility import FERTILITY_RATES
 from demo_lib.analysis.forecast import (
@@ -17,12 +19,19 @@ from demo_lib.analysis.forecast import (
     at_area,
     fertility_forecast,
     fertility_model,
+    has_choices,
     international_model,
     migration_forecast,
     mortality_forecast,
     mortality_model,
 )
-from demo_lib.analysis.migration import BY, TWO_POPULATIONS, given_migrants, net_migrants
+from demo_lib.analysis.migration import (
+    BY,
+    TWO_POPULATIONS,
+    directions,
+    given_migrants,
+    net_migrants,
+)
 from demo_lib.analysis.mortality import DEATH_RATES, life_table_rules
 from demo_lib.analysis.multiregional.internal import (
     MATRIX,
@@ -32,7 +41,7 @@ from demo_lib.analysis.multiregional.internal import (
     member_areas,
 )
 from demo_lib.analysis.shared.needs import Need
-from demo_lib.errors import DataWarning, InputError, listing, warn
+from demo_lib.errors import InputError, listening, listing, warn
 from demo_lib.fertility import spread_fertility
 from demo_lib.mortality import life_table, survival_ratios
 from demo_lib.projection.cohort_component import step_means
@@ -55,13 +64,15 @@ NEEDS = (AREAS,)
 
 
 def preflight(study: Study) -> None:
-    """Every area's base and given migrants, and the largest's rates: fitting all takes long."""
-    largest = str(multiregional_base(study).sum(BY).idxmax().item())
+    """Every area's base and given migrants and, if there are choices, the largest area's rates."""
+    sizes = {code: require_base(at_area(study, code)).values.sum() for code in member_areas(study)}
     if study.settings.migration_path in ("given", "residual"):
         multiregional_migration(study)
     elif MATRIX.met(study) and study.settings.migration_path != "none":
         matrix_rates(study)
-    chosen = _with_paths(study)
+    if not has_choices(study):
+        return
+    chosen, largest = _with_paths(study), ties.highest(pd.Series(sizes))
     mortality_model(chosen, largest)
     fertility_model(chosen, largest)
     if study.settings.migration_path == "forecast":
@@ -89,24 +100,24 @@ def multiregional_rates(study: Study) -> dict[str, xr.DataArray]:
     def compute() -> dict[str, xr.DataArray]:
         grid, chosen = AgeGrid.of(multiregional_base(study)), _with_paths(study)
 
-        def survival(areas: list[str] | None) -> xr.DataArray:
-            table = life_table(
-                step_means(mortality_forecast(chosen, areas)), **life_table_rules(study)
-            )
+        def survival(mx: xr.DataArray) -> xr.DataArray:
+            table = life_table(step_means(mx), **life_table_rules(study))
             return survival_ratios(table, 1, grid.starts[-1])
 
-        def fertility(areas: list[str] | None) -> xr.DataArray:
-            return spread_fertility(step_means(fertility_forecast(chosen, areas)), grid)
+        def fertility(fx: xr.DataArray) -> xr.DataArray:
+            return spread_fertility(step_means(fx), grid)
 
-        rates = {
-            "survival": survival(_fit_each(chosen, mortality_model, borrow=True)),
-            "fertility": fertility(_fit_each(chosen, fertility_model, borrow=True)),
-        }
+        sources = [
+            _fit_each(chosen, fit, borrow=True) for fit in (mortality_model, fertility_model)
+        ]
+        with listening():  # each area's warnings have been given with its name
+            mx, fx = mortality_forecast(chosen, sources[0]), fertility_forecast(chosen, sources[1])
+        rates = {"survival": survival(mx), "fertility": fertility(fx)}
         rates = {name: own.assign_coords(area=member_areas(study)) for name, own in rates.items()}
         if _follow_whole(chosen, "mortality", DEATH_RATES, MORTALITY_SERIES):
-            rates["whole_survival"] = survival(None)
+            rates["whole_survival"] = survival(mortality_forecast(chosen))
         if _follow_whole(chosen, "fertility", FERTILITY_RATES, FERTILITY_SERIES):
-            rates["whole_fertility"] = fertility(None)
+            rates["whole_fertility"] = fertility(fertility_forecast(chosen))
         return rates
 
     return study.remember("multiregional_rates", compute)
@@ -130,7 +141,7 @@ def multiregional_migration(study: Study) -> dict[str, xr.Dataset | None]:
         if path == "residual" or (path is None and not tables and _all(study, TWO_POPULATIONS)):
             warn("Each area repeats its own residual migration, counted as external.")
             net = xr.concat([net_migrants(at_area(study, code), grid) for code in codes], "area")
-            return {"internal": None, "external": _directions(net.assign_coords(area=codes))}
+            return {"internal": None, "external": directions(net.assign_coords(area=codes))}
         return {"internal": internal_rates(study, grid), "external": _external(study, grid)}
 
     return study.remember("multiregional_migration", compute)
@@ -158,24 +169,28 @@ def multiregional_projection(study: Study, *, moves: bool = True) -> Multiregion
 def _fit_each(study: Study, fit: Callable[[Study, str], object], borrow: bool = False) -> list[str]:
     """Fit every area's model, and list whose each takes: a tiny one may `borrow` the whole's.
 
-    Warnings that differ only in their numbers are given once.
+    Warnings that differ only in their numbers are given once, and the whole's as they are.
     """
     about: dict[str, dict[str, str]] = {}
     sources = []
+    with listening() as common, contextlib.suppress(InputError):
+        fit(study, study.area)
     for code in member_areas(study):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DataWarning)
+        with listening() as heard:
             try:
                 fit(study, code)
                 sources.append(code)
             except InputError as error:
                 if not borrow or base_population(at_area(study, code), 1).sum() >= _TINY:
                     raise
-                caught.clear()
+                heard.clear()
                 warn(f"Its own rates cannot be fitted, so it takes those of the whole. {error}")
                 sources.append(study.area)
-        for message in (str(w.message) for w in caught if w.category is DataWarning):
-            about.setdefault(_NUMBERS.sub("", message), {})[study.areas.name(code)] = message
+        for message in heard:
+            if message in common:
+                warn(message)
+            else:
+                about.setdefault(_NUMBERS.sub("", message), {})[study.areas.name(code)] = message
     for messages in about.values():
         first, *others = messages
         likewise = f" (and likewise for {listing(others)})" if others else ""
@@ -212,7 +227,11 @@ def _with_paths(study: Study) -> Study:
     ]
     for name in short:
         warn(f"`{name}` is `trend`, since Lee-Carter needs, in every area, {series[name].remedy}.")
-    return study.replace(**dict.fromkeys(short, "trend")) if short else study
+    return (
+        study.remember("with paths", lambda: study.replace(**dict.fromkeys(short, "trend")))
+        if short
+        else study
+    )
 
 
 def _external(study: Study, grid: AgeGrid) -> xr.Dataset | None:
@@ -226,7 +245,8 @@ def _external(study: Study, grid: AgeGrid) -> xr.Dataset | None:
         if part:
             warn(f"Moves between {study.place} and the rest of the country are left out.")
         _fit_each(study, _abroad)
-        return migration_forecast(study, grid, member_areas(study))
+        with listening():
+            return migration_forecast(study, grid, member_areas(study))
     if not residual:
         warn(f"Nobody enters or leaves {study.place}: that needs {MIGRATION_SERIES.remedy}.")
         return None
@@ -236,11 +256,7 @@ def _external(study: Study, grid: AgeGrid) -> xr.Dataset | None:
     )
     base = multiregional_base(study)
     shares = (base / base.sum("area").where(base.any("area"))).fillna(base.sum(BY) / base.sum())
-    return _directions(shares * net_migrants(study, grid))
-
-
-def _directions(net: xr.DataArray) -> xr.Dataset:
-    return xr.Dataset({"immigrants": net.clip(min=0), "emigrants": (-net).clip(min=0)})
+    return directions(shares * net_migrants(study, grid))
 
 
 def _given(study: Study, grid: AgeGrid) -> dict[str, xr.Dataset | None]:

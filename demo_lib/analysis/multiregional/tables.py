@@ -1,12 +1,10 @@
 """Summaries of a study's multiregional projection, and of the moves behind it."""
 
-import warnings
 from typing import TypeVar
 
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import align_ages
 from demo_lib.analysis.evaluation import mid_year_population
 from demo_lib.analysis.migration import BY
 from demo_lib.analysis.multiregional.internal import (
@@ -15,8 +13,10 @@ from demo_lib.analysis.multiregional.internal import (
     migraproduction_trends,
 )
 from demo_lib.analysis.multiregional.projected import multiregional_projection
+from demo_lib.analysis.shared.later import beside
 from demo_lib.analysis.shared.needs import Need
-from demo_lib.errors import DataWarning, InputError
+from demo_lib.analysis.shared.tidy import as_text
+from demo_lib.errors import InputError, listening
 from demo_lib.migration import fit_multi_exponential, multi_exponential, spline_trend
 from demo_lib.study import Study
 
@@ -31,7 +31,7 @@ LATER_POPULATIONS = Need(
 def with_whole(study: Study, counts: Counts) -> Counts:
     """Counts by area, after their sum under the code of the study's own area."""
     whole = counts.sum("area").expand_dims(area=[study.area])
-    return xr.concat([whole, counts], "area")
+    return xr.concat([as_text(whole, "area"), as_text(counts, "area")], "area")
 
 
 def trend_curves(study: Study, area: str) -> dict[str, xr.DataArray]:
@@ -69,7 +69,7 @@ def accounts(study: Study) -> xr.Dataset:
 def without_internal_moves(study: Study) -> xr.DataArray:
     """The projected population if nobody moved between the areas, all else being the same."""
     # What this run has to cap is not about the study's projection.
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
+    with listening():
         return multiregional_projection(study, moves=False).population
 
 
@@ -81,21 +81,14 @@ def later_comparison(study: Study) -> xr.Dataset:
     """
     if not (years := _later_years(study)):
         raise InputError(f"A comparison needs {LATER_POPULATIONS.remedy}.")
-    ours, theirs = (
-        with_whole(study, people)
-        for people in align_ages(
-            multiregional_projection(study).population.sel(year=years[-1], drop=True),
-            mid_year_population(study, years[-1], member_areas(study)),
-        )
+    ours = multiregional_projection(study).population.sel(year=years[-1], drop=True)
+    theirs = mid_year_population(study, years[-1], member_areas(study))
+    cells = beside(with_whole(study, ours), with_whole(study, theirs))
+    table = beside(cells["projected"].sum(BY), cells["observed"].sum(BY)).rename(
+        observed="reference"
     )
-    size = theirs.sum(BY)
-    table = {
-        "projected": ours.sum(BY),
-        "reference": size,
-        "error": 100 * (ours - theirs).sum(BY) / size,
-        "cell_error": 100 * abs(ours - theirs).sum(BY) / size,
-    }
-    return xr.Dataset(table).assign_coords(year=years[-1])
+    cell_error = 100 * abs(cells["projected"] - cells["observed"]).sum(BY) / table["reference"]
+    return table.assign(cell_error=cell_error).assign_coords(year=years[-1])
 
 
 def _later_years(study: Study) -> list[int]:

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import pandas as pd
+import xarray as xr
 
 from demo_lib.analysis.municipalities.projected import municipal_projection, projected_territory
 from demo_lib.analysis.shared.boundaries import split_parents
-from demo_lib.analysis.shared.controls import on_census_day
+from demo_lib.analysis.shared.dates import JULY_1
+from demo_lib.analysis.shared.later import beside, later_years, on_date_of
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.analysis.shared.territory import counted, parts_of
 from demo_lib.errors import warn
@@ -46,19 +48,20 @@ def municipal_check(study: Study) -> Check:
     """Compare with the last census up to the horizon, at its date, or with `official`."""
     kind, year, present = _reference(study) or ("census", study.horizon, [])
     totals = municipal_projection(study).population.sum(["sex", "age"])
-    then = on_census_day(study, totals, year) if kind == "census" else totals.sel(year=year)
-    projected = then.to_series()
+    projected = on_date_of(study, kind, year, totals, JULY_1)
     rows = study.rows(kind, year, present)
     if "method" in rows and rows["method"].nunique() > 1:
         warn(f"`official` has several methods; the check uses '{rows['method'].iloc[0]}'.")
         rows = rows[rows["method"] == rows["method"].iloc[0]]
-    reference = rows.groupby("area")["population"].sum()
-    counts = [projected.index, present] if kind == "census" else [present, projected.index]
-    merged = {code: group[0] for group in families(split_parents(study), *counts) for code in group}
-    both = {"projected": projected, "reference": reference}
-    frame = pd.DataFrame({n: s.groupby(lambda c: merged.get(c, c)).sum() for n, s in both.items()})
-    frame = frame[frame["reference"] > 0].dropna().rename_axis("area")
-    frame["percent_error"] = 100 * (frame["projected"] / frame["reference"] - 1)
+    reference = xr.DataArray(rows.groupby("area")["population"].sum().astype(float))
+    codes = projected["area"].values.tolist()
+    counts = [codes, present] if kind == "census" else [present, codes]
+    merged = {code: code for code in (*codes, *present)}
+    merged |= {
+        code: group[0] for group in families(split_parents(study), *counts) for code in group
+    }
+    frame = beside(projected, reference, merged).to_dataframe().dropna()
+    frame = frame.rename(columns={"observed": "reference", "error": "percent_error"})
     return Check("the census" if kind == "census" else "the official projection", year, frame)
 
 
@@ -66,8 +69,7 @@ def _reference(study: Study) -> tuple[str, int, list[str]] | None:
     """The kind of table, its year, and the municipalities that it has."""
     codes = [code for state in projected_territory(study).states for code in parts_of(study, state)]
     for kind in ("census", "official"):
-        years = {year for layer in study.layers(kind) for _, year in layer.slots}
-        for year in sorted((y for y in years if study.launch < y <= study.horizon), reverse=True):
+        for year in reversed(later_years(study, kind)):
             reported = set(study.areas_in(kind, year))
             present = (
                 counted(study, codes, year) if kind == "census" else sorted(reported & set(codes))

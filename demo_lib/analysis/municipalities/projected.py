@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from demo_lib import ties
 from demo_lib.ages import AgeGrid, regroup
-from demo_lib.analysis.fertility import FERTILITY_RATES, observed_fertility
+from demo_lib.analysis.fertility import FERTILITY_RATES, given_fertility, observed_fertility
 from demo_lib.analysis.shared.boundaries import Past, past_census
 from demo_lib.analysis.shared.controls import (
     BY,
@@ -210,7 +211,7 @@ def example_municipality(study: Study) -> tuple[str, str]:
     sizes = result.population.isel(year=0).sum(["sex", "age"])
     unlike = abs(result.differentials.sel(age=slice(15, 29)).mean(["sex", "age"]) - 1)
     usable = (result.cap_factor == 1) & ~result.borrowed.sel(age=slice(50)).any(["sex", "age"])
-    code = (unlike + 10 * (sizes >= sizes.median()) + 20 * usable).idxmax().item()
+    code = ties.highest(unlike + 10 * (sizes.round(6) >= sizes.round(6).median()) + 20 * usable)
     states = projected_territory(study).states
     return next(state for state, codes in states.items() if code in codes), code
 
@@ -234,7 +235,7 @@ def _earlier_censuses(study: Study) -> dict[int, tuple[str, ...]]:
 
 def _rank_censuses(study: Study) -> dict[int, tuple[str, ...]]:
     states = territory(study).states.values()
-    years = {year for layer in study.layers("census") for _, year in layer.slots}
+    years = study.years_anywhere("census")
     ranked = []
     for year in (year for year in years if year < study.launch):
         for by in (BY, ("sex",), ()):
@@ -253,10 +254,7 @@ def _fertility(study: Study, state: str) -> xr.DataArray | None:
     years = projected_years(study)
     given = [year for year in own.years("fertility", by=("age",)) if year in years]
     if given and study.settings.fertility_path in (None, "given"):
-        rates = own.counts("fertility", given, by=("age",))
-        if AgeGrid.of(rates).is_open:
-            rates = rates.drop_vars("width")
-        return rates.reindex(year=years, method="nearest")
+        return given_fertility(own, given).reindex(year=years, method="nearest")
     return observed_fertility(own).isel(year=-1, drop=True) if FERTILITY_RATES.met(own) else None
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from demo_lib import ties
 from demo_lib.analysis.municipalities.projected import (
     earlier_census,
     municipal_projection,
@@ -48,7 +49,9 @@ def first_year_growth(study: Study) -> pd.DataFrame:
             "cap_factor": municipal_projection(study).cap_factor.to_series(),
         }
     )
-    return table.round(9).sort_values(["growth_percent", "cap_factor"], ascending=[False, True])
+    return ties.ordered(
+        ties.ordered(table.round(9), "cap_factor"), "growth_percent", descending=True
+    )
 
 
 def growth(study: Study) -> pd.DataFrame:
@@ -57,7 +60,7 @@ def growth(study: Study) -> pd.DataFrame:
     start, end = totals[study.launch], totals[study.horizon]
     yearly = (end / start.where(start > 0)) ** (1 / (study.horizon - study.launch)) - 1
     table = {"at_launch": start, "at_horizon": end, "yearly_growth_percent": 100 * yearly}
-    return pd.DataFrame(table).sort_values("yearly_growth_percent", ascending=False, kind="stable")
+    return ties.ordered(pd.DataFrame(table), "yearly_growth_percent", descending=True)
 
 
 def _totals(study: Study) -> pd.DataFrame:

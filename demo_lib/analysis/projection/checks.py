@@ -1,17 +1,14 @@
 """A study's projection against later counts, and against the one that San Román (2003) printed."""
 
-from datetime import date
-
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from demo_lib.ages import align_ages
 from demo_lib.analysis.projection.projected import projection
 from demo_lib.analysis.projection.thesis import thesis_total
+from demo_lib.analysis.shared.dates import JUNE_30
+from demo_lib.analysis.shared.later import beside, later_years, on_date_of
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.bundle import DATA
-from demo_lib.growth import years_between
 from demo_lib.recipes.adi_2003 import CORRECTIONS
 from demo_lib.study import Study, load_study
 
@@ -38,24 +35,18 @@ def later_totals(study: Study) -> pd.DataFrame:
 
     A census is taken as enumerated. Of a yearly `population` table, every fifth year is used.
     """
-    rows = [
-        {
-            "year": year,
-            "source": _SOURCES[kind],
-            "observed": float(study.counts(kind, year, by=())),
-            "projected": float(_projected_on(study, kind, year).sum()),
-        }
+    rows = {
+        (year, _SOURCES[kind]): _compared(study, kind, year, ()).to_pandas()
         for year, kind in _later(study, ())
-    ]
-    table = pd.DataFrame(rows).set_index("year")
-    return table.assign(error_percent=100 * (table["projected"] / table["observed"] - 1))
+    }
+    table = pd.DataFrame(rows).T.rename_axis(["year", "source"])[["observed", "projected", "error"]]
+    return table.rename(columns={"error": "error_percent"}).reset_index("source")
 
 
 def later_ages(study: Study) -> tuple[int, xr.Dataset]:
     """The last later census, or else the last `population`, and the projection on shared ages."""
     year, kind = max(_later(study, _BY), key=lambda count: (count[1] == "census", count[0]))
-    observed, projected = align_ages(study.counts(kind, year), _projected_on(study, kind, year))
-    return year, xr.Dataset({"observed": observed, "projected": projected})
+    return year, _compared(study, kind, year, _BY)[["observed", "projected"]]
 
 
 def way_from_thesis(study: Study) -> pd.DataFrame:
@@ -82,20 +73,13 @@ def way_from_thesis(study: Study) -> pd.DataFrame:
 def _later(study: Study, by: tuple[str, ...]) -> list[tuple[int, str]]:
     found = []
     for kind in _SOURCES:
-        years = [y for y in study.years(kind, by=by) if study.launch < y <= study.horizon]
+        years = later_years(study, kind, by)
         if kind == "population" and len(years) > 8:
             years = [year for year in years if (year - study.launch) % 5 == 0] or years
         found += [(year, kind) for year in years]
     return sorted(found)
 
 
-def _projected_on(study: Study, kind: str, year: int) -> xr.DataArray:
-    """The projection on a count's date, on the straight line through the nearest two years."""
-    population = projection(study).population
-    when, years = float(year), population["year"].values
-    if kind == "census":
-        when += years_between(date(year, 6, 30), study.census_date(year))
-    at = int(np.clip(np.searchsorted(years, when), 1, len(years) - 1))
-    first, second = (population.isel(year=index, drop=True) for index in (at - 1, at))
-    share = (when - years[at - 1]) / (years[at] - years[at - 1])
-    return (first + (second - first) * share).clip(min=0)
+def _compared(study: Study, kind: str, year: int, by: tuple[str, ...]) -> xr.Dataset:
+    projected = on_date_of(study, kind, year, projection(study).population, JUNE_30)
+    return beside(projected if by else projected.sum(), study.counts(kind, year, by=by))

@@ -3,10 +3,16 @@
 import numpy as np
 import xarray as xr
 
-from demo_lib.analysis.base_population import BASE
-from demo_lib.analysis.fertility import FERTILITY_RATES
-from demo_lib.analysis.mortality import DEATH_RATES
-from demo_lib.analysis.projection.assumed import Assumptions, chosen_paths, standard_assumptions
+from demo_lib.analysis.base_population import BASE, base_population
+from demo_lib.analysis.fertility import FERTILITY_RATES, observed_fertility
+from demo_lib.analysis.forecast import has_choices
+from demo_lib.analysis.mortality import DEATH_RATES, observed_life_tables
+from demo_lib.analysis.projection.assumed import (
+    Assumptions,
+    chosen_paths,
+    standard_assumptions,
+    step_length,
+)
 from demo_lib.analysis.projection.thesis import (
     follows_thesis,
     thesis_assumptions,
@@ -28,7 +34,12 @@ ON_TREND = Need(
 
 
 def preflight(study: Study) -> None:
-    assumptions(study)
+    if has_choices(study):
+        assumptions(study)
+        return
+    base_population(study, step_length(study))
+    observed_life_tables(study)
+    observed_fertility(study)
 
 
 def paths(study: Study) -> dict[str, str]:

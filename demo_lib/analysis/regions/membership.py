@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 import xarray as xr
 
-from demo_lib.analysis.shared.territory import is_unspecified, named, territory
+from demo_lib.analysis.shared.territory import named, territory
 from demo_lib.errors import InputError, listing, suggestion, warn
 from demo_lib.study import Study
+from demo_lib.study.areas import is_unspecified
 
 _FIRST = "region"
 _BORDER = {True: "border", False: "rest"}
@@ -103,7 +104,9 @@ def _border_rows(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows[(marks != "") | ~rows["area"].isin(rows.loc[marks != "", "area"])]
     region = marks[rows.index].isin(_YES).map(_BORDER)
     names = region.map({"border": "Border region", "rest": "Rest of the state"})
-    return rows.assign(grouping="border", region=region, region_name=names).sort_values("region")
+    return rows.assign(grouping="border", region=region, region_name=names).sort_values(
+        "region", kind="stable"
+    )
 
 
 def _grouping(study: Study, name: str, rows: pd.DataFrame) -> Grouping:

@@ -6,14 +6,13 @@ import xarray as xr
 from demo_lib.ages import SEXES, AgeGrid
 from demo_lib.analysis.regions.membership import Grouping, has_regions, main_grouping
 from demo_lib.analysis.shared.needs import Need
-from demo_lib.analysis.shared.territory import is_unspecified
 from demo_lib.census import graduate
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.migration.schedules import fit_rogers_castro
 from demo_lib.projection.local_base import extend_open_group
 from demo_lib.projection.regional_migration import annual_migrants, smooth_polynomial
 from demo_lib.study import Study
-from demo_lib.study.areas import RESERVED
+from demo_lib.study.areas import RESERVED, is_unspecified
 from demo_lib.study.arrays import finest_grid, to_array
 from demo_lib.study.layers import Layer
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from demo_lib import ties
 from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.fertility import FERTILITY_RATES
 from demo_lib.analysis.mortality import DEATH_RATES
@@ -22,6 +23,7 @@ from demo_lib.analysis.regions.migration import (
 from demo_lib.analysis.regions.state import margins, past_rates, state_migrants, state_rates
 from demo_lib.analysis.shared.controls import has_control, state_control, warn_if_far
 from demo_lib.analysis.shared.needs import Need
+from demo_lib.analysis.shared.tidy import as_text
 from demo_lib.projection.local_base import single_ages
 from demo_lib.projection.municipal_differentials import fertility_differentials
 from demo_lib.projection.regional import (
@@ -170,7 +172,7 @@ def every_grouping(study: Study) -> pd.DataFrame:
 def largest(table: xr.DataArray, count: int) -> xr.DataArray:
     """The `count` most populous areas of a table, in their own order."""
     sizes = table.sum([dim for dim in table.dims if dim != "area"]).values
-    return table.isel(area=np.sort(np.argsort(-sizes, kind="stable")[:count]))
+    return as_text(table.isel(area=np.sort(ties.order(sizes, descending=True)[:count])), "area")
 
 
 def _exchanges(study: Study, rates: dict[Stream, xr.DataArray]) -> list[Exchange]:

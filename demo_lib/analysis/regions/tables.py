@@ -10,7 +10,8 @@ from demo_lib.analysis.regions.membership import Grouping, groupings, main_group
 from demo_lib.analysis.regions.projected import regional_base, regional_projection
 from demo_lib.analysis.regions.published import published_base
 from demo_lib.analysis.shared.boundaries import stable_areas
-from demo_lib.analysis.shared.controls import on_census_day
+from demo_lib.analysis.shared.dates import JULY_1
+from demo_lib.analysis.shared.later import beside, later_years, merge_areas, on_date_of
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.analysis.shared.territory import counted, parts_of, territory
 from demo_lib.census import median_age
@@ -97,11 +98,12 @@ def published_summary() -> pd.DataFrame:
 def against_census(study: Study) -> tuple[int, pd.DataFrame]:
     """The last census up to the horizon, and each region's projected and counted people then."""
     year, region_of = _later_census(study) or (study.horizon, main_grouping(study).region_of)
-    counts = study.counts("census", year, region_of.index.tolist(), by=()).to_series()
-    totals = regional_projection(study).population.sum(_BY)
-    table = on_census_day(study, totals, year).to_series().to_frame("projected")
-    table["census"] = counts.groupby(region_of).sum()
-    table["percent_error"] = 100 * (table["projected"] / table["census"] - 1)
+    counts = study.counts("census", year, region_of.index.tolist(), by=())
+    totals = on_date_of(
+        study, "census", year, regional_projection(study).population.sum(_BY), JULY_1
+    )
+    table = beside(totals, merge_areas(counts, region_of.to_dict())).to_dataframe()
+    table = table.rename(columns={"observed": "census", "error": "percent_error"})
     return year, with_names(table, main_grouping(study))
 
 
@@ -109,8 +111,7 @@ def _later_census(study: Study) -> tuple[int, pd.Series] | None:
     """Its year, and the region of each of its municipalities; a new one is in its parents'."""
     grouping = main_grouping(study)
     codes = [code for state in territory(study).states for code in parts_of(study, state)]
-    years = {year for layer in study.layers("census") for _, year in layer.slots}
-    for year in sorted((y for y in years if study.launch < y <= study.horizon), reverse=True):
+    for year in reversed(later_years(study, "census")):
         present = counted(study, codes, year)
         merged = pd.Series(stable_areas(study, [study.launch, year], grouping.municipalities))
         regions = grouping.region_of.groupby(merged)

@@ -7,12 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib.ages import align_ages
-from demo_lib.analysis.shared.territory import counted, is_unspecified, named, parts_of
+from demo_lib.analysis.shared.territory import counted, named, parts_of
+from demo_lib.analysis.shared.tidy import as_text
 from demo_lib.errors import InputError, warn
 from demo_lib.io.labels.places import inegi_parent
 from demo_lib.projection.municipal_boundaries import counted_parents, families, rebuild_past
 from demo_lib.raking import rake
 from demo_lib.study import Study
+from demo_lib.study.areas import is_unspecified
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def past_census(
     if not reported.isdisjoint(peers):
         # Rows of their own are on the old boundaries, so they include the new areas' localities.
         parents |= _donors(study, year, localities, parents, reported)
-        lost = {code for code in localities if _from_old_rows(code, parents, reported)}
+        lost = {code for code in localities if counted_parents(code, parents, reported)}
         old = [code for code in old if code not in lost]
         summed = {}
     else:
@@ -122,7 +124,7 @@ def _peers(study: Study, areas: Sequence[str]) -> list[str]:
 
 def _missed(study: Study, absent: set[str], year: int) -> set[str]:
     """Those of the `absent` areas that are not new, since a still earlier census has them."""
-    years = {when for layer in study.layers("census") for _, when in layer.slots} if absent else ()
+    years = study.years_anywhere("census") if absent else ()
     return {code for y in years if y < year for code in absent & set(study.areas_in("census", y))}
 
 
@@ -182,10 +184,6 @@ def _donors(
     return donors
 
 
-def _from_old_rows(code: str, parents: dict[str, list[str]], reported: set[str]) -> bool:
-    return bool(counted_parents(code, parents, reported))
-
-
 def _fit_localities(
     study: Study, year: int, past: xr.DataArray, localities: dict[str, list[str]]
 ) -> xr.DataArray:
@@ -208,5 +206,5 @@ def _fit_localities(
         return past
     known = known * (summed.sum("area") / known.sum("area")).clip(max=1).fillna(0)
     rest = rake(others, (summed.sum("area") - known.sum("area")).clip(min=0), fill=True)
-    margin = xr.concat([known, rest], "area")
+    margin = xr.concat([as_text(known, "area"), as_text(rest, "area")], "area")
     return rake(past + 1e-9 * past.sum("area"), past.sum("area"), margin, slack=1e-3)

@@ -1,15 +1,12 @@
 """The official totals that regions and municipalities must add up to."""
 
-from datetime import date
-
 import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, regroup
-from demo_lib.analysis.shared.dates import projected_years
+from demo_lib.analysis.shared.dates import in_years, projected_years
 from demo_lib.census import graduate
 from demo_lib.errors import InputError, listing, warn
-from demo_lib.growth import years_between
 from demo_lib.study import Study
 
 # Official projections run further, but few are older and local tables would be mostly zeros.
@@ -75,13 +72,4 @@ def every_year(study: Study, control: xr.DataArray) -> xr.DataArray:
     if np.isin(years, control["year"]).all():
         return control.sel(year=years)
     warn("The control skips some years, which were interpolated in a straight line.")
-    return control.interp(year=years)
-
-
-def on_census_day(study: Study, totals: xr.DataArray, year: int) -> xr.DataArray:
-    """Mid-year figures at the date of a census, on a straight line between the nearest two."""
-    when = year + years_between(date(year, 7, 1), study.census_date(year))
-    years = totals["year"].values
-    low = int(np.clip(np.floor(when), years[0], years[-1] - 1))
-    before, after = (totals.sel(year=y, drop=True) for y in (low, low + 1))
-    return before + (when - low) * (after - before)
+    return in_years(control, years).transpose(*control.dims)

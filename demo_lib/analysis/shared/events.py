@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, align_ages
+from demo_lib.ages import AgeGrid, align_ages, padded
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.study import Study
 
@@ -58,7 +58,7 @@ def require_whole_deaths(deaths: xr.DataArray) -> xr.DataArray:
         )
     absent = (totals == 0) & (totals.sum("sex") >= _BOTH_SEXES)
     if absent.any():
-        sex = absent.any("year").idxmax().item()
+        sex = absent.any("year").to_series().idxmax()
         years = absent["year"].values[absent.sel(sex=sex).values]
         raise InputError(f"`deaths` has no {sex} deaths in {listing(years)}. Add those rows.")
     return deaths
@@ -101,8 +101,23 @@ def mean_events(
             f"{kind.capitalize()} of {listing(borrowed)} are not given by {' and '.join(by)}: "
             f"their totals are shared out as in {listing(lenders)}."
         )
-    aligned = align_ages(*tables) if "age" in by else tables
-    return (reduce(np.add, aligned) / len(tables)).rename(kind)
+    aligned = align_ages(*on_all_ages(kind, tables)) if "age" in by and len(tables) > 1 else tables
+    return (reduce(np.add, aligned) / len(tables) if len(tables) > 1 else tables[0].copy()).rename(
+        kind
+    )
+
+
+def counted_events(study: Study, kind: str, year: int, by: tuple[str, ...]) -> xr.DataArray:
+    """A year's events as its best table has them. Callers must not change them in place."""
+    return study.remember((kind, year, by), lambda: study.counts(kind, year, by=by))
+
+
+def on_all_ages(kind: str, tables: list[xr.DataArray]) -> list[xr.DataArray]:
+    """Births on every age of mother that any table has, so that aligning them loses none."""
+    if kind != "births":
+        return tables
+    bounds = [bound for table in tables for bound in AgeGrid.of(table).bounds]
+    return [padded(table, min(bounds), max(bounds)) for table in tables]
 
 
 def registration_delays(study: Study, kind: str) -> pd.DataFrame:
@@ -137,7 +152,7 @@ def _nearest(study: Study, years: list[int], year: int) -> int | None:
 
 
 def _one_year(study: Study, kind: str, year: int, source: int, by: tuple[str, ...]) -> xr.DataArray:
-    shape = study.remember((kind, source, by), lambda: study.counts(kind, source, by=by))
+    shape = counted_events(study, kind, source, by)
     dated = study.years(kind, by=("year_occurred",))
     if year in dated:
         _warn_if_still_arriving(study, kind, year)
@@ -154,20 +169,23 @@ def _one_year(study: Study, kind: str, year: int, source: int, by: tuple[str, ..
             f"`{kind}` by year of occurrence set the level; the table by "
             f"{' and '.join(by)} gives only the shares."
         )
-    total = float(shape.sum())
-    return shape * (float(study.counts(kind, year, by=())) / total if total else 0.0)
+    total = float(shape.values.sum())
+    return shape * (float(counted_events(study, kind, year, ())) / total if total else 0.0)
 
 
 def _warn_if_still_arriving(study: Study, kind: str, year: int) -> None:
     """Compare the delays observed for `year` with those of years followed for longer."""
-    delays = study.remember((kind, "delays"), lambda: registration_delays(study, kind))
-    registered = delays.loc[year]
-    registration_years = np.add.outer(delays.index.to_numpy(), delays.columns.to_numpy())
-    last = int(registration_years[delays.to_numpy() > 0].max(initial=year))
-    older = delays[delays.index <= min(last - 5, year - 1)].tail(5).sum()
-    if not (registered.any() and older.any()):
+
+    def find() -> tuple[np.ndarray, ...]:
+        table = registration_delays(study, kind)
+        return table.index.to_numpy(), table.columns.to_numpy(), table.to_numpy()
+
+    years, delays, counts = study.remember((kind, "delays"), find)
+    last = int(np.add.outer(years, delays)[counts > 0].max(initial=year))
+    older = counts[years <= min(last - 5, year - 1)][-5:].sum(axis=0)
+    if not (counts[years == year].any() and older.any()):
         return
-    share = older[older.index <= last - year].sum() / older.sum()
+    share = older[delays <= last - year].sum() / older.sum()
     if share < _NEARLY_COMPLETE:
         warn(
             f"{kind.capitalize()} of {year} are registered only up to {last}. Earlier years had "

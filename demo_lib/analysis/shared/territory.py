@@ -9,6 +9,7 @@ from demo_lib.errors import InputError, listing, warn
 from demo_lib.io.labels.places import NATION, STATES
 from demo_lib.io.maps import Shapes, neighbours, read_map
 from demo_lib.study import Study
+from demo_lib.study.areas import is_unspecified
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,6 @@ NO_CONTROL = "no control for the state"
 def territory(study: Study) -> Territory:
     """The municipalities of the study's area or, for a nation, those of its states."""
     return study.remember("territory", lambda: _territory(study))
-
-
-def is_unspecified(code: str) -> bool:
-    """Whether this is one of INEGI's codes for people whose municipality is not known."""
-    return len(code) == 5 and code.isdigit() and code[:2] in STATES and code[2:] >= "996"
 
 
 def parts_of(study: Study, area: str) -> list[str]:

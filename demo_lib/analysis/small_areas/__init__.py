@@ -1,9 +1,9 @@
 """Chapter 11: small areas by many methods, and how each scores."""
 
-from demo_lib.analysis.small_areas.checks import Backtest, at_time, backtest, merge_areas
+from demo_lib.analysis.shared.dates import at_time, census_time
+from demo_lib.analysis.small_areas.checks import Backtest, backtest
 from demo_lib.analysis.small_areas.inputs import (
     census_history,
-    census_time,
     census_years,
     rebuilt_counts,
     study_history,

@@ -1,7 +1,6 @@
 """Every small-area method, and the official projections, against a later census."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,18 +9,18 @@ import xarray as xr
 
 from demo_lib.ages import SEXES, AgeGrid, common_grid, regroup
 from demo_lib.analysis.shared.boundaries import stable_areas
+from demo_lib.analysis.shared.dates import at_time, census_time, nearest_years
+from demo_lib.analysis.shared.later import merge_areas
 from demo_lib.analysis.shared.territory import counted, named, territory
 from demo_lib.analysis.small_areas.events import BY_AGE
 from demo_lib.analysis.small_areas.inputs import (
-    census_time,
     census_years,
     study_history,
     study_parents,
 )
 from demo_lib.analysis.small_areas.methods import method_options, run_each
-from demo_lib.errors import DataWarning, InputError, warn
+from demo_lib.errors import InputError, listening, warn
 from demo_lib.smallarea import METHODS, History, project_areas, project_parents
-from demo_lib.smallarea.history import interpolate, mid_years
 from demo_lib.study import Study
 from demo_lib.study.arrays import finest_grid, to_array
 
@@ -68,25 +67,8 @@ def _choose_test(study: Study, methods: Sequence[str]) -> Backtest:
     earlier = [year for year in census_years(study) if year < study.launch]
     if not earlier:
         raise InputError("A backtest needs two censuses of the areas. Add an earlier one.")
-    with warnings.catch_warnings():  # They would describe a launch that the user did not ask for.
-        warnings.simplefilter("ignore", DataWarning)
+    with listening():  # Its warnings would describe a launch that the user did not ask for.
         return _backtest(study.replace(launch=earlier[-1]), study.launch, methods, None)
-
-
-def at_time(table: xr.DataArray, time: float) -> xr.DataArray:
-    """A table by area and mid-year at some date, on the line through the two nearest years."""
-    table = table.transpose("area", "year", ...)
-    values = interpolate(table.values, mid_years(table), np.array([time]))
-    return table.isel(year=0, drop=True).copy(data=values[:, 0])
-
-
-def merge_areas(table: xr.DataArray, merged: Mapping[str, str]) -> xr.DataArray:
-    """Add areas up into those that they are merged in; one NaN makes its sum NaN."""
-    table = table.drop_vars("parent", errors="ignore").transpose("area", ...)
-    positions, codes = pd.factorize(table.indexes["area"].map(merged), sort=True)
-    sums = np.zeros((len(codes), *table.shape[1:]))
-    np.add.at(sums, positions, table.values)
-    return table.isel(area=slice(len(codes))).copy(data=sums).assign_coords(area=codes.to_numpy())
 
 
 def _backtest(
@@ -96,8 +78,7 @@ def _backtest(
     merged = stable_areas(study, [study.launch, year], history.areas.tolist())
     official = {} if parents is None else _official(study, history, merged, time)
     parents = project_parents(history, [year - 1, year]) if parents is None else parents
-    years = parents["year"].values
-    years = years[np.sort(np.argsort(abs(years + 0.5 - time))[:2])]
+    years = nearest_years(parents["year"].values, time)
     found, rules, skipped = run_each(
         methods, lambda m: project_areas(history, years, m, parents, **method_options(study, m))
     )
@@ -166,7 +147,7 @@ def _official(
             years = np.sort(rows["year"].unique())
             if not years[0] <= time <= years[-1] + 1:
                 continue
-            years = years[np.sort(np.argsort(abs(years + 0.5 - time))[:2])]
+            years = np.array(nearest_years(years, time))
             rows = rows[rows["year"].isin(years)]
             codes = sorted(set(rows["area"]) | set(history.areas))
             axes: dict[str, object] = {"area": codes, "year": years}

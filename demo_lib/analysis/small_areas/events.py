@@ -4,6 +4,7 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib.ages import align_ages, as_array
+from demo_lib.analysis.shared.dates import along_years
 from demo_lib.errors import listing, warn
 from demo_lib.fertility import fertility_rates, spread_fertility
 from demo_lib.smallarea import History
@@ -15,9 +16,7 @@ BY_AGE = ("sex", "age")
 
 def stack_years(tables: dict[int, xr.DataArray]) -> xr.DataArray:
     """One array from a table for each year, on the ages that they share."""
-    aligned = list(tables.values())
-    aligned = list(align_ages(*aligned)) if "age" in aligned[0].dims else aligned
-    return xr.concat(aligned, pd.Index(list(tables), name="year"))
+    return along_years(list(tables.values()), list(tables))
 
 
 def area_events(study: Study, history: History, kind: str) -> xr.DataArray | None:

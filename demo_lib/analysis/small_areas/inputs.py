@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ import xarray as xr
 
 from demo_lib.ages import AgeGrid, common_grid, regroup
 from demo_lib.analysis.shared.boundaries import past_census, split_parents, stable_areas
+from demo_lib.analysis.shared.dates import census_time
 from demo_lib.analysis.shared.territory import counted, named, parts_of, study_neighbours, territory
 from demo_lib.analysis.small_areas.events import BY_AGE, area_events, area_flows, stack_years
 from demo_lib.errors import InputError, warn
@@ -24,15 +24,8 @@ _LARGEST_CORRECTION = 0.25
 def census_years(study: Study) -> list[int]:
     """The censuses that count any of the study's small areas, those after the launch included."""
     areas = territory(study).municipalities
-    years = sorted({year for layer in study.layers("census") for _, year in layer.slots})
+    years = study.years_anywhere("census")
     return [year for year in years if counted(study, areas, year)]
-
-
-def census_time(study: Study, year: int) -> float:
-    """A census's reference date in decimal years."""
-    day = study.census_date(year)
-    start, end = date(day.year, 1, 1), date(day.year + 1, 1, 1)
-    return day.year + (day - start) / (end - start)
 
 
 def census_history(study: Study) -> History:

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from demo_lib import ties
 from demo_lib.ages import AgeGrid
+from demo_lib.analysis.shared.dates import at_time, census_time
+from demo_lib.analysis.shared.later import merge_areas
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.analysis.shared.territory import territory
-from demo_lib.analysis.small_areas.checks import Backtest, at_time, backtest, merge_areas
+from demo_lib.analysis.small_areas.checks import Backtest, backtest
 from demo_lib.analysis.small_areas.inputs import (
     census_history,
-    census_time,
     census_years,
     rebuilt_counts,
     study_history,
@@ -20,6 +22,7 @@ from demo_lib.analysis.small_areas.inputs import (
 )
 from demo_lib.analysis.small_areas.methods import Comparison, compare, method_options
 from demo_lib.errors import InputError, warn
+from demo_lib.scoring import MEASURES
 from demo_lib.smallarea import (
     METHODS,
     AreaProjection,
@@ -32,7 +35,6 @@ from demo_lib.smallarea import (
     simulate_components,
 )
 from demo_lib.smallarea.cohorts import two_censuses
-from demo_lib.smallarea.evaluation import MEASURES
 from demo_lib.smallarea.history import ratio
 from demo_lib.study import Study
 
@@ -121,7 +123,7 @@ def featured_area(study: Study) -> str:
     intact, rows = ~rebuilt_counts(study).values[:, -2], np.arange(len(now))
     for wanted in ((before > 0) & (now > 0), intact, now >= np.median(now)):
         rows = rows[wanted[rows]] if wanted[rows].any() else rows
-    rows = rows[np.argsort(ratio(now, before)[rows], kind="stable")]
+    rows = rows[ties.order(ratio(now, before)[rows])]
     return str(history.areas[rows[int(0.95 * len(rows))]])
 
 
@@ -197,7 +199,7 @@ def medians_by_age(test: Backtest) -> pd.DataFrame:
         list(AgeGrid.of(errors).labels),
     )
     table.insert(0, "All cells", errors.median(["area", "sex", "age"]).values)
-    return table.sort_values("All cells", kind="stable")
+    return ties.ordered(table, "All cells")
 
 
 def thesis_tables(study: Study) -> tuple[xr.DataArray, xr.DataArray, pd.DataFrame]:

@@ -70,8 +70,7 @@ def decimal_mark(columns: Sequence[pa.Array], *, fractions: bool) -> tuple[str |
 
 
 def read_numbers(cells: pa.Array, decimal: str) -> Numbers:
-    whole = pc.ascii_is_decimal(cells)
-    values = pc.cast(pc.if_else(whole, cells, None), pa.float64()).to_numpy(False).copy()
+    values = _cast(cells, pc.ascii_is_decimal(cells))
     blank, missing = np.zeros((2, len(cells)), dtype=bool)
     others = np.flatnonzero(np.isnan(values))
     text = cells.take(others)
@@ -93,7 +92,15 @@ def _formatted(text: pa.Array, decimal: str) -> NDArray[np.float64]:
     text = pc.if_else(grouped, pc.replace_substring_regex(text, separator, ""), text)
     if decimal == ",":
         text = pc.if_else(_matches(text, r"\.\d*$"), "", pc.replace_substring(text, ",", "."))
-    return pc.cast(pc.if_else(_matches(text, _PLAIN), text, None), pa.float64()).to_numpy(False)
+    return _cast(text, _matches(text, _PLAIN))
+
+
+def _cast(text: pa.Array, chosen: pa.Array) -> NDArray[np.float64]:
+    """The chosen cells as numbers, and NaN for the others."""
+    # Not `if_else`, which garbles a slice of text before pyarrow 24 (Arrow's GH-49410).
+    values, chosen = np.full(len(text), np.nan), chosen.fill_null(False)
+    values[chosen.to_numpy(False)] = pc.cast(text.filter(chosen), pa.float64()).to_numpy(False)
+    return values
 
 
 def _matches(text: pa.Array, pattern: str) -> pa.Array:

@@ -45,6 +45,10 @@ def tidy(sheet: Sheet, log: Log) -> pd.DataFrame:
     if "cause" in cells.keys:
         drop_nested_causes(cells, log)
     drop_totals(cells, log, additive=additive, slack=slack, remainder=habits.remainder)
+    if sheet.options.add_over and not additive:
+        raise log.refuse(
+            f"rates cannot be added up. Keep one set of rows with {how('where', 'COLUMN=VALUE')}."
+        )
     if sheet.options.add_over:
         cells.add_over(*sheet.options.add_over)
     _drop_undated(cells, log)

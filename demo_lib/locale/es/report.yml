@@ -7,6 +7,7 @@ Summary: Resumen
 Warnings: Advertencias
 There were no warnings.: No hubo advertencias.
 Chapters not run: Capítulos omitidos
+Sections left out: Secciones omitidas
 Sections shown on example data: Secciones mostradas con datos de ejemplo
 needs: necesita
 Code: Código

@@ -134,7 +134,7 @@
 "{file}: the column '{a}' is left out, since its heading is not understood. Write it like its neighbours, or give {b} (in a study, {c}).": "{file}: se omite la columna '{a}', pues no se entiende su encabezado. Escríbelo como sus vecinos, o indica {b} (en un estudio, {c})."
 "{file}: by its title it holds only '{a}', not all of {b}.": "{file}: según su título, solo contiene '{a}' y no todo {b}."
 "{file}: `MidPeriod` is a whole year, as for 1 January. Check that the file is mid-year.": "{file}: `MidPeriod` es un año entero, como al 1 de enero. Comprueba que el archivo sea de mitad de año."
-"{a} has no open age group, so {b} is taken as open.": "{a} no tiene grupo abierto de edad, así que {b} se toma como abierto."
+"{a}: it has no open age group, so {b} is taken as open.": "{a}: no tiene grupo abierto de edad, así que {b} se toma como abierto."
 "{a} has nobody male for {b}. That is read as zero, so add the rows if they are missing.": "{a} no tiene hombres para {b}. Se lee como cero; añade las filas si faltan."
 "{a} has nobody female for {b}. That is read as zero, so add the rows if they are missing.": "{a} no tiene mujeres para {b}. Se lee como cero; añade las filas si faltan."
 "{a}: each period starts the year after the last one ends, so {b} is read as {c} years, and the others likewise.": "{a}: cada periodo empieza el año siguiente al fin del anterior, así que {b} se lee como {c} años, y los demás igual."

@@ -1,5 +1,6 @@
 """Settings that every chapter may read, and those of mortality, fertility and the projection."""
 
+import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -13,8 +14,13 @@ def _years(value: Any) -> Any:
         return (value,)
     if not isinstance(value, str):
         return value
-    spans = [part.split("-") for part in value.strip("[]() ").split(",")]
-    return tuple(year for span in spans for year in range(int(span[0]), int(span[-1]) + 1))
+    spans = [
+        re.fullmatch(r"(\d{4})(?: *- *(\d{4}))?", p.strip())
+        for p in value.strip("[]() ").split(",")
+    ]
+    if not all(spans):
+        raise ValueError("give years of four digits, such as 2019, 2017-2019 or 2017,2019")
+    return tuple(y for s in spans if s for y in range(int(s[1]), int(s[2] or s[1]) + 1))
 
 
 Years = Annotated[tuple[int, ...], BeforeValidator(_years), Field(min_length=1)]

@@ -1,18 +1,23 @@
 """What a chapter leaves in a run's folder: its record, its indicators and its CSV files."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from demo_lib.bundle import NOTEBOOKS
 from demo_lib.errors import InputError
 from demo_lib.io.writing import write_csv
 from demo_lib.language import Translator
 
 FORMAT = 1
+CHAPTERS = (
+    *("foundations", "evaluation", "mortality", "fertility", "migration", "base_population"),
+    *("projection", "forecast", "multiregional", "regions", "municipalities", "small_areas"),
+    *("estimates", "annuities"),
+)
 INDICATOR_COLUMNS = ["area", "year", "sex", "indicator", "value"]
 
 
@@ -63,16 +68,19 @@ def read_records(out: Path) -> dict[str, Record]:
         if content.get("format", FORMAT) > FORMAT:
             raise InputError(f"{file} has format {content['format']}, which needs a newer demolib.")
         records[file.stem] = Record(**{key: content[key] for key in known & set(content)})
-    order = {file.stem.partition("_")[2]: file.name for file in NOTEBOOKS.glob("*.ipynb")}
-    return {name: records[name] for name in sorted(records, key=lambda n: order.get(n, n))}
+    return {name: records[name] for name in CHAPTERS if name in records} | records
 
 
 def chapter_title(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
+def indicator_table(records: Iterable[Record]) -> pd.DataFrame:
+    """The rows of `indicators.csv`. Of two chapters that give the same one, the earlier wins."""
+    rows = [row for record in records for row in record.indicators]
+    return pd.DataFrame(rows, columns=INDICATOR_COLUMNS).drop_duplicates(INDICATOR_COLUMNS[:-1])
+
+
 def write_indicators(out: Path) -> Path:
     """Gather all chapters' indicators in `tables/indicators.csv`."""
-    rows = [row for record in read_records(out).values() for row in record.indicators]
-    table = pd.DataFrame(rows, columns=INDICATOR_COLUMNS).drop_duplicates(INDICATOR_COLUMNS[:-1])
-    return write_csv(table, out / "tables" / "indicators.csv")
+    return write_csv(indicator_table(read_records(out).values()), out / "tables" / "indicators.csv")

@@ -1,11 +1,7 @@
-"""Age groups, and tables laid out on them.
-
-A table is an `xarray.DataArray` whose `age` coordinate holds each group's lower bound and whose
-`width` coordinate holds its length in years, infinite for the open group. A pandas Series indexed
-by age is accepted too; having no widths, its last group is taken as open.
-"""
+"""Age groups, and arrays laid out on them."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, TypeAlias
 
@@ -14,18 +10,15 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from demo_lib.errors import InputError, listing, warn
-
-__all__ = ["SEXES", "AgeGrid", "align_ages", "between", "rates", "regroup"]
-
-SEXES = ("male", "female")
+from demo_lib.ages.frames import to_array
+from demo_lib.errors import InputError, listing
 
 # Marks ages that were given widths. xarray drops `width` when two tables disagree on it, and the
-# mark that stays behind is how `require_widths` can tell.
+# mark that stays behind is how `has_lost_widths` can tell.
 _GROUPED = {"meaning": "lower bound of the group"}
 
 Floats: TypeAlias = NDArray[np.float64]
-Table: TypeAlias = xr.DataArray | pd.Series
+Table: TypeAlias = xr.DataArray | pd.Series | pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -40,7 +33,7 @@ class AgeGrid:
     end: int | None = None
 
     def __post_init__(self) -> None:
-        if any(start != int(start) for start in self.starts):
+        if any(start % 1 != 0 for start in self.starts):
             raise InputError(f"Ages must be whole years, not {listing(self.starts)}.")
         object.__setattr__(self, "starts", tuple(int(start) for start in self.starts))
         if not self.starts or any(low >= high for low, high in pairwise(self.bounds)):
@@ -64,23 +57,18 @@ class AgeGrid:
     @classmethod
     def of(cls, table: Table | xr.Dataset) -> "AgeGrid":
         """The grid that a table is laid out on."""
-        if isinstance(table, pd.Series):
-            if not pd.api.types.is_numeric_dtype(table.index):
-                raise InputError("Index the Series by the lower bound of each age group.")
-            return cls(tuple(table.index))
-        if "age" not in table.dims or "age" not in table.coords:
+        array = table if isinstance(table, xr.DataArray | xr.Dataset) else to_array(table)
+        coords = array.coords.variables
+        if "age" not in array.dims or "age" not in coords or coords["age"].dtype.kind not in "iuf":
             raise InputError("The table needs an `age` dimension of lower bounds, in years.")
-        starts = table["age"].values
-        if "width" not in table.coords:
-            return cls(tuple(starts))
-        ends = starts + table["width"].values
-        gaps = starts[:-1][ends[:-1] != starts[1:]]
-        if gaps.size:
-            raise InputError(
-                f"The age groups from {listing(gaps)} do not end where the next begins. "
-                "Keep every group, or merge groups with `regroup`."
-            )
-        return cls(tuple(starts), int(ends[-1]) if np.isfinite(ends[-1]) else None)
+        widths = tuple(coords["width"].values.tolist()) if "width" in coords else None
+        return _grid_of(tuple(coords["age"].values.tolist()), widths)
+
+    def closed(self) -> "AgeGrid":
+        """With an open last group, such as mothers of 50+, as wide as the one before it."""
+        if not self.is_open or len(self.starts) < 2:
+            return self
+        return AgeGrid(self.starts, 2 * self.starts[-1] - self.starts[-2])
 
     @property
     def bounds(self) -> tuple[float, ...]:
@@ -126,6 +114,20 @@ class AgeGrid:
         return set(other.bounds) <= set(self.bounds)
 
 
+@lru_cache(maxsize=256)
+def _grid_of(starts: tuple[int, ...], widths: tuple[float, ...] | None) -> AgeGrid:
+    grid = AgeGrid(starts)
+    if widths is None:
+        return grid
+    ends = np.add(starts, widths)
+    if (gaps := np.array(starts[:-1])[ends[:-1] != starts[1:]]).size:
+        raise InputError(
+            f"The age groups from {listing(gaps)} do not end where the next begins. "
+            "Keep every group, or merge groups with `regroup`."
+        )
+    return AgeGrid(starts, int(ends[-1]) if np.isfinite(ends[-1]) else None)
+
+
 def age_label(age: float, width: float) -> str:
     """'0', '1-4' or '85+'."""
     if not np.isfinite(width):
@@ -139,65 +141,26 @@ def as_array(table: Table, *, closed: bool = False) -> xr.DataArray:
     A table without widths ends in an open group or, if `closed` (fertility), in a group as wide
     as the one before it.
     """
-    grid = AgeGrid.of(table)
-    has_widths = isinstance(table, xr.DataArray) and "width" in table.coords
-    if closed and not has_widths and len(grid.starts) > 1:
-        grid = AgeGrid(grid.starts, 2 * grid.starts[-1] - grid.starts[-2])
-    if isinstance(table, pd.Series):
-        return grid.array(table.to_numpy(dtype=float, na_value=np.nan)).rename(table.name)
-    ready = table.dims[-1] == "age" and table.dtype == float
-    array = table.copy(False) if ready else table.transpose(..., "age").astype(float, copy=False)
-    return array if has_widths else array.assign_coords(grid.coords)
+    array = to_array(table)
+    grid = AgeGrid.of(array)
+    ready = array.dims[-1] == "age" and array.dtype == float
+    array = array.copy(False) if ready else array.transpose(..., "age").astype(float, copy=False)
+    if "width" in array.coords:
+        return array
+    return array.assign_coords((grid.closed() if closed else grid).coords)
 
 
-def require_widths(table: Table) -> None:
-    """Refuse rates made by dividing tables whose age groups differ."""
-    if isinstance(table, pd.Series) or "age" not in table.coords or "width" in table.coords:
-        return
-    if table["age"].attrs == _GROUPED:
-        raise InputError(
-            "These rates have lost their `width`, as happens when tables with different age "
-            "groups are divided. Use `rates(events, population)`, which regroups them first."
-        )
-
-
-def like(result: xr.DataArray, given: Table) -> Any:
-    """Hand a result back in the caller's own type: a Series or a number for a Series."""
-    if not isinstance(given, pd.Series):
-        return result
-    return result.item() if result.ndim == 0 else result.to_series()
+def has_lost_widths(table: xr.DataArray) -> bool:
+    """Whether a table came from arithmetic on tables whose age groups differ."""
+    coords = table.coords.variables
+    return "age" in coords and "width" not in coords and coords["age"].attrs == _GROUPED
 
 
 def on_grid(values: ArrayLike, template: xr.DataArray, grid: AgeGrid) -> xr.DataArray:
     """Label a kernel's output with the other dimensions of `template` (age last) and new ages."""
-    coords = {name: c for name, c in template.coords.items() if "age" not in c.dims}
+    labels = template.coords.variables
+    coords = {name: label for name, label in labels.items() if "age" not in label.dims}
     return xr.DataArray(values, dims=template.dims, coords=coords | grid.coords, name=template.name)
-
-
-def regroup(counts: Table, grid: AgeGrid) -> Any:
-    """Add counts up into the wider groups of `grid`; ages outside it are left out.
-
-    >>> regroup(pd.Series([1.0, 2, 3, 4], index=[0, 1, 5, 10]), AgeGrid((0, 5))).tolist()
-    [3.0, 7.0]
-    """
-    array = as_array(counts)
-    own = AgeGrid.of(array)
-    if not own.holds(grid):
-        cuts = sorted(set(grid.bounds) - set(own.bounds))
-        where = listing("the open group" if np.isinf(cut) else f"age {cut}" for cut in cuts)
-        raise InputError(
-            f"The groups {listing(own.labels)} have no bound for {where}. "
-            "Choose wider groups, or split these by graduation first."
-        )
-    edges = np.searchsorted(own.bounds, grid.bounds)
-    summed = np.add.reduceat(array.values[..., : edges[-1]], edges[:-1], axis=-1)
-    return like(on_grid(summed, array, grid), counts)
-
-
-def between(counts: Table, low: int, high: int | None = None) -> Any:
-    """The total from exact age `low` up to, but without, exact age `high` (None: all above)."""
-    group = regroup(as_array(counts), AgeGrid((low,), high))
-    return like(group.sum("age", skipna=False), counts)
 
 
 def common_grid(*grids: AgeGrid) -> AgeGrid:
@@ -206,28 +169,6 @@ def common_grid(*grids: AgeGrid) -> AgeGrid:
     if len(shared) < 2:
         raise InputError("The tables share no age group. Give them for the same range of ages.")
     return AgeGrid(tuple(map(int, shared[:-1])), None if np.isinf(shared[-1]) else int(shared[-1]))
-
-
-def align_ages(*counts: Table) -> tuple[Any, ...]:
-    """Regroup tables of counts on their common grid, so that they can be added or divided."""
-    grid = common_grid(*(AgeGrid.of(table) for table in counts))
-    return tuple(regroup(table, grid) for table in counts)
-
-
-def rates(events: Table, exposure: Table) -> Any:
-    """Events per person-year, on the ages that both tables share; zero where nobody is exposed.
-
-    Prefer this to `events / exposure` when the grids may differ: plain division would pair the
-    deaths at age 0 with the population aged 0-4.
-    """
-    top, bottom = align_ages(as_array(events), as_array(exposure))
-    stranded = (top > 0) & (bottom == 0)
-    if stranded.any():
-        warn(
-            f"Events but nobody exposed at ages {ages_where(stranded)}: the rate there is set "
-            "to zero. Use wider age groups."
-        )
-    return like(top / bottom.where(bottom != 0, np.inf), events)
 
 
 def ages_where(condition: xr.DataArray) -> str:
