@@ -116,7 +116,7 @@ def migraproduction_trends(study: Study) -> xr.Dataset:
     skips = _CONAPO_SKIPS if study.settings.recipe == "conapo-2018" else {}
 
     def fit(levels: xr.DataArray) -> xr.Dataset:
-        low, high = skips.get(str(levels["area"].item()), (0, 0))
+        low, high = skips.get(str(levels["area"].values.item()), (0, 0))
         usable = (levels > 0) & ((levels["year"] < low) | (levels["year"] >= high))
         if usable.sum() < _FEWEST_PERIODS:
             return xr.Dataset({"a": np.log(levels.mean().clip(min=1e-12)), "b": 0.0})

@@ -23,7 +23,6 @@ from demo_lib.analysis.regions.migration import (
 from demo_lib.analysis.regions.state import margins, past_rates, state_migrants, state_rates
 from demo_lib.analysis.shared.controls import has_control, state_control, warn_if_far
 from demo_lib.analysis.shared.needs import Need
-from demo_lib.analysis.shared.tidy import as_text
 from demo_lib.projection.local_base import single_ages
 from demo_lib.projection.municipal_differentials import fertility_differentials
 from demo_lib.projection.regional import (
@@ -172,7 +171,7 @@ def every_grouping(study: Study) -> pd.DataFrame:
 def largest(table: xr.DataArray, count: int) -> xr.DataArray:
     """The `count` most populous areas of a table, in their own order."""
     sizes = table.sum([dim for dim in table.dims if dim != "area"]).values
-    return as_text(table.isel(area=np.sort(ties.order(sizes, descending=True)[:count])), "area")
+    return table.isel(area=np.sort(ties.order(sizes, descending=True)[:count]))
 
 
 def _exchanges(study: Study, rates: dict[Stream, xr.DataArray]) -> list[Exchange]:

@@ -1,7 +1,7 @@
 """A result as the tidy rows of its CSV file."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -127,12 +127,15 @@ def _joined(name: Any) -> str:
     return "_".join(str(part) for part in column_path(name) if part != "")
 
 
-def with_part(table: xr.DataArray, part: xr.DataArray, **label: str) -> xr.DataArray:
+Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
+
+
+def with_part(table: Labelled, part: Labelled, **label: str) -> Labelled:
     """The table with one more label at the end of a dimension, as in `sex="total"`."""
     ((dim, name),) = label.items()
     return xr.concat([as_text(table, dim), as_text(part.expand_dims({dim: [name]}), dim)], dim)
 
 
-def as_text(table: xr.DataArray, dim: str) -> xr.DataArray:
+def as_text(table: Labelled, dim: str) -> Labelled:
     """The table with numpy's text as labels: older xarray cannot join pandas's (its GH-10553)."""
     return table.assign_coords({dim: table[dim].values.tolist()})
