@@ -1,7 +1,8 @@
 import os
 
-# Tests run side by side, so threads inside numpy would only fight over the cores.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from demo_lib.runs.processes import start_quickly
+
+start_quickly(for_anyone=True)
 
 import matplotlib
 import pytest

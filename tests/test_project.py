@@ -102,7 +102,7 @@ def test_an_installed_copy_runs_sonora_from_an_empty_folder(tmp_path, source):
         [python, "-c", "import demo_lib; print(demo_lib.__file__)"], cwd=work
     )
     assert b"entorno" in where
-    subprocess.run(
-        [shutil.which("demolib", path=paths["scripts"]), "run", "sonora"], cwd=work, check=True
-    )
+    command = [shutil.which("demolib", path=paths["scripts"]), "run", "sonora"]
+    # Both installs hold the same wheel, so one of them runs every chapter.
+    subprocess.run(command + ["--chapters", "projection"] * (source == "git"), cwd=work, check=True)
     assert (work / "outputs" / "sonora" / "tables" / "projection.csv").is_file()

@@ -42,7 +42,7 @@ def execute_all(tasks: Sequence[Task], workers: int) -> None:
             if not stopping.is_set():
                 _execute(task, manager, stopping)
 
-        in_kernel(task.notebook.name, execute)
+        in_kernel(task.notebook.name, execute, ours=task.notebook.parent == NOTEBOOKS)
 
     with ThreadPoolExecutor(max(1, workers)) as pool:
         try:
@@ -56,10 +56,10 @@ def execute_all(tasks: Sequence[Task], workers: int) -> None:
             raise
 
 
-def in_kernel(notebook: str, execute: Callable[[Any], T]) -> T:
+def in_kernel(notebook: str, execute: Callable[[Any], T], *, ours: bool = True) -> T:
     """Call `execute` with the manager of a new kernel of this interpreter, and end the kernel."""
     for _ in range(3):  # two kernels that start at once can pick the same port, and one then fails
-        manager = _manager()
+        manager = _manager(ours)
         try:
             return execute(manager)
         except RunError:
@@ -74,14 +74,18 @@ def in_kernel(notebook: str, execute: Callable[[Any], T]) -> T:
     raise RunError(f"No kernel started for {notebook}: {failure}")
 
 
-def _manager() -> Any:
+def _manager(ours: bool) -> Any:
     """With no folders of kernels to search, `python3` can only be this interpreter."""
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
 
+    module = "__import__('importlib').import_module('demo_lib.runs.processes')"
+    first = f"--IPKernelApp.exec_lines={module}.start_quickly(for_anyone={not ours})"
+
     class Manager(AsyncKernelManager):
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            options["extra_arguments"] = [*options.get("extra_arguments", ()), first]
             await super().start_kernel(**options | quiet | {"env": ONE_THREAD | os.environ})
 
     return Manager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))

@@ -10,6 +10,9 @@ import time
 
 # Chapters run side by side, so threads inside numpy would only fight over the cores.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# What a library imports if it can, at a second each. No array here is Dask's, and no notebook's
+# schema has an internationalised address.
+_UNUSED = {"xarray": "dask", "jsonschema": "rfc3987_syntax"}
 # Seconds that a worker has to tidy up once its batch is gone.
 _GRACE = 3
 
@@ -19,14 +22,17 @@ def cores() -> int:
     return len(usable(0)) if usable else os.cpu_count() or 1
 
 
-def start_quickly() -> None:
-    """Spare a command the seconds that it would spend on what it never uses. Call it first."""
+def start_quickly(*, for_anyone: bool = False) -> None:
+    """Spare a process the seconds that it would spend on what it never uses. Call it first.
+
+    for_anyone: a user's own code will run here, so every library stays within its reach.
+    """
     os.environ.update(ONE_THREAD | dict(os.environ))
     # Importing pandas and matplotlib sets off hundreds of collections that find nothing.
     gc.set_threshold(100_000)
-    # xarray imports all of Dask if it is installed, though no array here is ever Dask's.
-    if "xarray" not in sys.modules:
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
+    for user, unused in () if for_anyone else _UNUSED.items():
+        if user not in sys.modules:
+            sys.modules.setdefault(unused, None)  # type: ignore[arg-type]
 
 
 def allow_dask() -> None:

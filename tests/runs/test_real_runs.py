@@ -37,7 +37,7 @@ def test_sonora_goes_from_raw_counts_to_2030(tmp_path):
 
 @pytest.mark.real_data
 def test_baja_california_is_told_of_its_abnormal_mortality(tmp_path):
-    said = demolib("run", STUDIES / "baja-california.yml", "--out", tmp_path).stdout
+    said = demolib("report", STUDIES / "baja-california.yml", "--out", tmp_path).stdout
     assert "abnormal" in said and "mortality_years" in said
 
 
