@@ -13,11 +13,11 @@ lab: .venv/installed  ## open the course in JupyterLab
 	$(BIN)/demolib lab
 
 test: lint  ## lint, types, tests, and the notebooks against their stored outputs
-	$(BIN)/pytest -n auto -ra -m "not guard"
+	$(BIN)/pytest -n auto --dist worksteal -ra -m "not guard"
 	$(NBVAL)
 
 guards: .venv/installed-test .venv/lowest/installed  ## the release, other processors, old libraries
-	$(BIN)/pytest -n auto -ra -m guard
+	$(BIN)/pytest -n auto --dist worksteal -ra -m guard
 	$(BIN)/python tools/plain_processor.py $(NBVAL)
 	$(LOWEST)/demolib run sonora --out .venv/lowest/sonora
 	$(LOWEST)/demolib report simulated --out .venv/lowest/simulated

@@ -40,7 +40,7 @@ def test_a_stored_run_opens_whole(run):
     stored = json.loads((run / "chapters" / "mortality.json").read_text(encoding="utf-8"))
     assert stored.items() <= vars(read_records(run)["mortality"]).items()
     assert stored["findings"][0]["text"] in write_report(run).read_text(encoding="utf-8")
-    assert set(stored["tables"]) < set(pd.ExcelFile(write_spreadsheet(run)).sheet_names)
+    assert set(stored["tables"]) < set(pd.ExcelFile(write_spreadsheet(run), "calamine").sheet_names)
 
 
 def test_a_stored_runs_life_tables_are_todays(run):
