@@ -8,6 +8,8 @@ import pytest
 from commands import TOWNS, demolib, start, wait_until, write_course
 from studies import write_study
 
+from demo_lib import results
+
 AREAS = ["02001", "02002", "02003", "02004"]
 
 
@@ -98,3 +100,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_tables(study, tmp_path, c
     tables = ["comparison.csv", *(f"{area}/tables/one.csv" for area in AREAS)]
     for name in tables:
         assert (tmp_path / "remote" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
+
+
+def test_a_cluster_can_leave_the_notebooks_out(tmp_path, cluster):
+    options = ["--chapters", "mortality", "--vary", "seed=1,2", "--no-notebooks", "--out", tmp_path]
+    demolib("batch", "sonora", *options, "--scheduler", cluster[0])
+    written = pd.read_csv(tmp_path / "seed-2" / "tables" / "life_tables.csv")
+    assert written["ex"].tolist() == pytest.approx(
+        results("sonora", "mortality").tables["life_tables"]["ex"].tolist()
+    )
+    assert not list(tmp_path.rglob("*.ipynb"))

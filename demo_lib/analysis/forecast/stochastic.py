@@ -50,13 +50,13 @@ _MOST_AREAS = 6
 
 
 def preflight(study: Study) -> None:
-    grid = AgeGrid.of(forecast_base(study))
+    base_population(study)
     history.require_whole_series(study)
     if has_choices(study):
         for chosen in (fitted_study(study), study):
             mortality_model(chosen)
             fertility_model(chosen)
-        migration_models(study, grid)
+        migration_models(study, AgeGrid.of(forecast_base(study)))
 
 
 def fitted_study(study: Study) -> Study:
