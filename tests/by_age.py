@@ -5,7 +5,17 @@ from datetime import date
 import numpy as np
 import xarray as xr
 
-from demo_lib import ages, census, fertility, forecast, migration, mortality, projection, raking
+from demo_lib import (
+    ages,
+    census,
+    fertility,
+    forecast,
+    indirect,
+    migration,
+    mortality,
+    projection,
+    raking,
+)
 from demo_lib.ages import SEXES, AgeGrid
 from demo_lib.mortality import annuities
 
@@ -34,6 +44,9 @@ def tables(seed):
     table = mortality.life_table(made["mx"])
     made |= {"qx": table["qx"], "lx": table["lx"], "fx": MOTHERS.array(fx, area=AREAS)}
     made["births"] = made["fx"] * made["fives"].sel(age=slice(15, 45))
+    made |= {"parity": 5 * made["fx"].cumsum("age"), "women": made["births"] / made["fx"]}
+    made |= {"born": made["parity"] * made["women"], "lx1": mortality.life_table(made["mx1"])["lx"]}
+    made["surviving"] = 0.95 * made["born"]
     return {name: table.rename(None) for name, table in made.items()}
 
 
@@ -98,6 +111,14 @@ CALLS = {
     fertility.gompertz_rates: lambda f, t: f(0.1, 1.2, t["fx"], fertility.total_fertility(t["fx"])),
     fertility.net_reproduction: lambda f, t: f(t["fx"], _table(t)),
     fertility.spread_fertility: lambda f, t: f(t["fx"], SINGLE),
+    indirect.brass_growth_balance: lambda f, t: f(t["fives"], t["deaths"]).completeness,
+    **dict.fromkeys(
+        [indirect.growth_balance, indirect.extinct_generations, indirect.hybrid_completeness],
+        lambda f, t: f(t["fives"], t["later"], 10 * t["deaths"], 10, ages="fitted").completeness,
+    ),
+    indirect.pf_ratio: lambda f, t: f(t["parity"], t["fx"]).fx,
+    indirect.child_mortality: lambda f, t: f(t["women"], t["born"], t["surviving"]).q0_5,
+    indirect.reverse_survival: lambda f, t: f(t["people"], t["fives"], t["lx1"], t["fx"]).tfr,
     migration.fit_rogers_castro: lambda f, t: f(t["moves"])["mu2"],
     migration.gross_migraproduction: lambda f, t: f(t["moves"]),
     migration.migrants_by_age: lambda f, t: f(_residual(t), t["fives"], _table(t), 10),
@@ -178,13 +199,32 @@ MODEL_CALLS = {
     raking.rake: lambda f, t, give: f(give(by_sex(t["people"])), give(t["later"])),
     raking.round_to_totals: lambda f, t, give: f(give(by_sex(t["people"]))),
 }
-MODULES = (ages, census, mortality, annuities, fertility, migration, forecast, projection, raking)
+MODULES = (
+    ages,
+    census,
+    indirect,
+    mortality,
+    annuities,
+    fertility,
+    migration,
+    forecast,
+    projection,
+    raking,
+)
 # The other public names of those modules: classes, and functions that take no table by age.
 NOT_BY_AGE = {
-    *("SEXES", "AgeGrid", "verdict", "brass_standard", "coale_demeny", "infant_rates"),
+    *(
+        "SEXES",
+        "AgeGrid",
+        "verdict",
+        "log_quadratic",
+        "brass_standard",
+        "coale_demeny",
+        "infant_rates",
+    ),
     *("exchanges", "exponential_trend", "fit_multi_exponential", "multi_exponential"),
     *("natural_and_social_growth", "prorate_places", "rogers_castro", "spline_trend"),
     *("transition_rates", "Arima", "Forecast", "LeeCarter", "backtest_scores", "chances"),
     *("fit_arima", "residual_checks", "search_arima", "widening_needed", "Projection"),
-    "cohort_step",
+    *("cohort_step", "complete_registrations", "excess_deaths"),
 }

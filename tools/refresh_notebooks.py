@@ -88,7 +88,7 @@ def main() -> int:
     files = {file.stem.partition("_")[2]: file for file in sorted(NOTEBOOKS.glob("[0-9]*.ipynb"))}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help="a chapter; all by default")
-    names = [re.sub(r"^\d+_", "", Path(name).stem) for name in parser.parse_args().names]
+    names = [re.sub(r"^\d+[a-z]?_", "", Path(name).stem) for name in parser.parse_args().names]
     if unknown := [name for name in names if name not in files]:
         parser.error(f"no chapter is called {', '.join(unknown)}; choose from {', '.join(files)}")
     failed = False

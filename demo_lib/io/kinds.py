@@ -18,6 +18,10 @@ class Kind:
     required: tuple[str, ...] = ("year",)
 
     @property
+    def holds_rates(self) -> bool:
+        return self.values == ("rate",)
+
+    @property
     def is_catalogue(self) -> bool:
         """Whether the table lists areas rather than numbers."""
         return "year" not in self.keys
@@ -40,6 +44,8 @@ KINDS = {
     "causes": Kind((*_EVENT, *_AGE, "cause"), ("deaths",), ("year", "cause")),
     "infant_deaths": Kind((*_EVENT, "age_days"), ("deaths",)),
     "fertility": Kind(("area", *_PERIOD, *_AGE), ("rate",), ("year", "age")),
+    "mortality": Kind(("area", *_PERIOD, "sex", *_AGE), ("rate",), ("year", "age")),
+    "children": Kind(("area", *_PERIOD, *_AGE), ("women", "born", "surviving"), ("year", "age")),
     "international": _MOVES,
     "internal": _MOVES,
     "flows": _FLOWS,

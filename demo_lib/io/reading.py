@@ -1,6 +1,7 @@
 """The one path from a user's file to a tidy table."""
 
 import contextlib
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,13 +24,16 @@ from demo_lib.io.layout.header import find_layout
 from demo_lib.io.layout.repeats import choose_among_repeats
 from demo_lib.io.log import Log, OtherContent
 from demo_lib.io.options import ReadOptions, how
+from demo_lib.io.publishers.conventions import life_table_columns, with_children, with_rate
 from demo_lib.io.publishers.official import recognise
 from demo_lib.io.tidy.catalogues import read_catalogue
 from demo_lib.io.tidy.content import (
     require_a_candidate,
+    require_children,
     require_own_content,
     warn_of_partial_coverage,
 )
+from demo_lib.io.tidy.life_tables import rates_of
 from demo_lib.io.tidy.repairs import repaired
 from demo_lib.io.tidy.sheet import Sheet
 from demo_lib.io.tidy.tidying import tidy
@@ -176,6 +180,7 @@ def _read_sheet(
     kind: str,
     options: ReadOptions,
     among_others: bool = False,
+    life_column: str | None = None,
 ) -> Reading:
     log = Log(f"{file}, sheet '{name}'" if name else file)
     grid = _named(log.source, load)
@@ -183,7 +188,16 @@ def _read_sheet(
     if KINDS[kind].is_catalogue:
         return _reading(read_catalogue(grid, layout, kind, options, log), log)
     titles = Titles(layout.titles, "" if "." in name[-8:] and "/" not in name[-8:] else name, kind)
+    if kind == "census" and re.search(r"\binegi\b", " ".join(titles.lines)):
+        log.note("source: INEGI, by its titles")
     layout, habits = recognise(grid, layout, titles, log)
+    letters = life_table_columns(layout) if kind == "mortality" and not options.columns else []
+    if letters and letters != ["e"]:
+        letter = life_column or letters[0]
+        layout = with_rate(layout, letter)
+        habits = replace(habits, life_column=None if letter == "m" else letter)
+    elif kind == "children" and not options.columns:
+        layout = with_children(layout)
     options = options.model_copy(update={"add_over": [*options.add_over, *habits.add_over]})
     plan = plan_columns(grid, layout, titles, options, log)
     body = read_body(grid, layout, plan, titles, options, log)
@@ -194,11 +208,18 @@ def _read_sheet(
         require_a_candidate(sheet, log)
     warn_of_partial_coverage(sheet, log)
     try:
-        return _reading(tidy(sheet, log), log)
+        table = tidy(sheet, log)
     except UnsettledMark as error:
         if settled := _settled_by_totals(sheet, log):
             return settled
         raise InputError(*error.faults) from None
+    if habits.life_column in ("q", "l"):
+        log.stop_if_faulty()
+        ex = _read_sheet(file, name, load, kind, options, False, "e") if "e" in letters else None
+        table = rates_of(table, habits.life_column, ex.table if ex else None, log)
+    if kind == "children":
+        require_children(table, log)
+    return _reading(table, log)
 
 
 def _settled_by_totals(sheet: Sheet, log: Log) -> Reading | None:

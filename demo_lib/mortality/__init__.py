@@ -16,6 +16,7 @@ from demo_lib.mortality.measures import (
     standardised_mortality_ratio,
     standardised_rate,
 )
+from demo_lib.mortality.model_tables import log_quadratic
 from demo_lib.mortality.old_age import kannisto
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "life_table",
     "life_table_from_probabilities",
     "life_table_from_survivors",
+    "log_quadratic",
     "single_age_rates",
     "smooth_rates",
     "standardised_mortality_ratio",

@@ -17,7 +17,7 @@ from demo_lib.display import file_name
 
 _LEFT_OUT = {"parameters", "injected-parameters", "exercise", "check"}
 _SHOWN = ("image/png", "text/markdown", "text/html", "text/plain")
-_NOTEBOOK_LINK = re.compile(r"\d+_(\w+)\.ipynb(#.*)?")
+_NOTEBOOK_LINK = re.compile(r"\d+[a-z]?_(\w+)\.ipynb(#.*)?")
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*m")
 
 
@@ -69,7 +69,7 @@ class _Renderer(IPythonRenderer):
 
 def read_lesson(file: Path, translate: Callable[[str], str]) -> Lesson:
     """Render an executed notebook. Exercises keep their questions and folded solutions."""
-    name = file_name(re.sub(r"^\d+_", "", file.stem))
+    name = file_name(re.sub(r"^\d+[a-z]?_", "", file.stem))
     renderer = _Renderer(name)
     markdown = MarkdownWithMath(renderer=renderer, block=_Blocks()).render
     parts = []

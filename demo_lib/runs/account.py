@@ -14,6 +14,8 @@ from demo_lib.study import Study
 
 def tables_account(study: Study) -> Iterator[str]:
     yield f"{study.name}: area {study.area}, launch {study.launch}, horizon {study.horizon}"
+    if doubt := study.doubt_about_dates():
+        yield f"  warning      {doubt}"
     for kind, files in study.files.items():
         for file, reading in zip(files, study.readings(kind), strict=True):
             yield f"\n{kind}: {file.name}, {len(reading.table):,} rows"
@@ -49,7 +51,7 @@ def _understood(study: Study, kind: str, reading: Reading) -> Iterator[tuple[str
         groups = table[["age", "width"]].dropna(subset="age").drop_duplicates().sort_values("age")
         ages = [age_label(*group) for group in groups.to_numpy(float, na_value=float("nan"))]
         yield "ages", _ends(ages) + ", unknown" * bool(table["age"].isna().any())
-    if not KINDS[kind].is_catalogue and kind not in ("fertility", "symptoms"):
+    if not KINDS[kind].is_catalogue and kind not in ("fertility", "mortality", "symptoms"):
         yield from (("total", _total(study, table, v)) for v in KINDS[kind].values if v in table)
     yield from (
         ("set aside", f"{count:,} ({reason})") for reason, count in reading.set_aside.items()

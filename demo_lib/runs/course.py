@@ -14,6 +14,9 @@ from demo_lib.study import Study
 _LARGE = 50_000_000
 
 
+_NUMBER = re.compile(r"^\d\d[a-z]?_")
+
+
 @dataclass(frozen=True)
 class Plan:
     """Chapters to run, what each of the others needs, and doubts about the study's tables."""
@@ -25,7 +28,9 @@ class Plan:
 
 def notebooks(folder: Path | None = None) -> dict[str, Path]:
     """Notebooks by chapter name, in the order of the course."""
-    files = sorted((folder or NOTEBOOKS).resolve().glob("[0-9][0-9]_*.ipynb"))
+    files = sorted(
+        f for f in (folder or NOTEBOOKS).resolve().glob("*.ipynb") if _NUMBER.match(f.name)
+    )
     if not files:
         raise InputError(f"'{folder}' holds no notebook named like 02_mortality.ipynb.")
     return {file.stem.partition("_")[2]: file for file in files}
@@ -44,7 +49,7 @@ def companions(chapters: dict[str, Path]) -> list[Path]:
 
 def choose(course: dict[str, Path], names: Sequence[str]) -> dict[str, Path]:
     """The chapters named, with or without their numbers, or all of them."""
-    names = [re.sub(r"^\d\d_", "", name.strip()) for name in names if name.strip()]
+    names = [_NUMBER.sub("", name.strip()) for name in names if name.strip()]
     if unknown := [name for name in names if name not in course]:
         raise InputError(
             *(
@@ -89,6 +94,7 @@ def plan(study: Study, chapters: dict[str, Path], *, required: bool) -> Plan:
     if faults:
         raise InputError(*dict.fromkeys(faults))
     doubts = [w for kind in study.files for read in study.readings(kind) for w in read.warnings]
+    doubts += filter(None, [study.doubt_about_dates()])
     return Plan(runnable, skipped, list(dict.fromkeys(doubts)))
 
 

@@ -21,7 +21,7 @@ _STUDY = """\
 format: 1
 name: My place
 area: "A"        # Any text. In Mexico use INEGI's code, in quotes: "26" or "26030".
-launch: 2020     # The last year used for fitting. It needs a census or a population by age.
+launch: 2020     # The last year used for fitting. Registers carry the last census to it.
 horizon: 2050
 simulated: true  # The tables below are made up. Delete this line once they are yours.
 
@@ -38,11 +38,12 @@ tables:
     - births_by_mother_age.csv
   # What a file does not say can be added here:
   # census: [{file: men.xlsx, sheet: "02", set: {year: 2020, sex: male}}]
-  # Other kinds: population, causes, infant_deaths, fertility, international, internal, flows,
-  # birthplace, control, official, symptoms, areas, regions, splits.
+  # Other kinds: population, causes, infant_deaths, fertility, mortality, children, international,
+  # internal, flows, birthplace, control, official, symptoms, areas, regions, splits.
 
 settings:
   language: en              # or es
+  # corrections: auto       # or none, to believe the tables as they are
   # mortality_path: trend   # constant, trend, lee_carter or given
   # fertility_path: trend
   # migration_path: residual  # none, residual, forecast or given
@@ -130,7 +131,8 @@ def _start_page(chapters: dict[str, Path]) -> nbformat.NotebookNode:
         question = nbformat.read(file, as_version=4).cells[0].source.partition("\n")[0].lstrip("# ")
         study = Path(course.default_study(file)).name
         link = f"[{name.replace('_', ' ').capitalize()}]({file.name})"
-        rows.append(f"| {int(file.name[:2])} | {link} | {question} | `{study}` |")
+        number = file.name.partition("_")[0].removeprefix("0")
+        rows.append(f"| {number} | {link} | {question} | `{study}` |")
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     cell = new_markdown_cell(_WELCOME.format(rows="\n".join(rows)))
     return new_notebook(cells=[cell], metadata={"kernelspec": kernel})

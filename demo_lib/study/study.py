@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from demo_lib.errors import InputError, listing, require_choice, suggestion
+from demo_lib.ages import SEXES
+from demo_lib.errors import InputError, listing, require_choice, suggestion, warn
 from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels.places import is_inegi
 from demo_lib.io.reading import Reading
@@ -18,6 +19,7 @@ from demo_lib.study.arrays import sums
 from demo_lib.study.file import locate, read_fields, readable_sources, validate
 from demo_lib.study.layers import Layer
 from demo_lib.study.memory import Memory
+from demo_lib.study.mexico import is_mexican
 from demo_lib.study.rates import mean_rates
 from demo_lib.study.selection import Chosen, choose, gather
 from demo_lib.study.shelf import Shelf
@@ -83,9 +85,22 @@ class Study:
         """The same tables with another `area`, `launch`, `horizon` or settings."""
         return Study(self.file, self._fields, self._shelf, self._overrides | overrides)
 
+    def at(self, area: str | None) -> "Study":
+        """The study turned to another area, remembered so that its results are too."""
+        if area in (None, self.area):
+            return self
+        return self.remember(("at", area), lambda: self.replace(area=area))
+
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute a result once for this study. Callers must not change it in place."""
         return self._memory.recall(key, compute)
+
+    def remember_for_area(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """The same, shared by all studies of these tables, this area and this launch.
+
+        The key must hold every setting that the result depends on.
+        """
+        return self._shelf.memory.recall((key, self.area, self.launch), compute)
 
     @property
     def areas(self) -> Areas:
@@ -111,7 +126,23 @@ class Study:
                 f"{self.file.name}: the date of the {year} census is not known. "
                 f"Add it, as in `census_dates: {{{year}: {year}-06-30}}`."
             )
+        if year not in self._census_dates and (doubt := self.doubt_about_dates()):
+            warn(doubt)
         return dates[year]
+
+    def doubt_about_dates(self) -> str | None:
+        """What to say if Mexico's census dates are used, and only the area's code suggests them."""
+
+        def doubt() -> str | None:
+            undated = set(self.years_anywhere("census")) - set(self._census_dates)
+            if not (is_inegi(self.area) and undated) or is_mexican(self.name, self._shelf):
+                return None
+            return (
+                f"The area's code, '{self.area}', looks like one of INEGI's, so its censuses take "
+                "Mexico's dates. If the place is not in Mexico, give its own in `census_dates`."
+            )
+
+        return self._shelf.memory.recall(("dates", is_inegi(self.area), self.area), doubt)
 
     def has(self, kind: str) -> bool:
         """Whether the study names a table of this kind."""
@@ -179,7 +210,7 @@ class Study:
         dimension. Ages are the finest groups that all rows fit. Unknown ages and sexes are
         prorated, or left out. Events with `year_occurred` are placed by occurrence. Periods are
         labelled by their first year, with a `year_end` coordinate. Rates are never summed: over
-        ages they are averaged, and over an area's parts weighted by their women.
+        ages they are averaged, and over an area's parts weighted by their people at risk.
         """
         require_choice("The kind of table", kind, KINDS)
         value, by = value or KINDS[kind].values[0], _columns(by)
@@ -192,7 +223,16 @@ class Study:
             return sums(kind, chosen, value, by, prorate=prorate, drop=drop)
         if "age" not in by:
             raise InputError(f"`{kind}` holds rates, which cannot be added. Ask for it by 'age'.")
-        return mean_rates(chosen, self._women).isel(dict.fromkeys(drop, 0), drop=True)
+        sexes = SEXES if kind == "mortality" else SEXES[1:]
+        if (
+            kind == "mortality"
+            and "sex" not in by
+            and any(c[0].has(["sex"]) for c in chosen.values())
+        ):
+            raise InputError("`mortality` holds rates, which cannot be added. Ask for it by 'sex'.")
+        rates = [mean_rates(kind, chosen, sex, self._people) for sex in sexes]
+        table = xr.concat(rates, xr.Variable("sex", list(sexes))) if "sex" in by else rates[0]
+        return table.transpose("area", "year", ...).isel(dict.fromkeys(drop, 0), drop=True)
 
     def check(self) -> None:
         """Read every table, and raise one `InputError` with all the faults found."""
@@ -247,8 +287,8 @@ class Study:
             raise InputError(f"An area or a year of `{kind}` is named twice. Name each once.")
         return areas, [int(when) for when in years]
 
-    def _women(self, areas: list[str], year: int) -> xr.DataArray | None:
-        """The areas' women by age, in the nearest year that counts them all."""
+    def _people(self, areas: list[str], year: int) -> xr.DataArray | None:
+        """The areas' people by sex and age, in the nearest year that counts them all."""
         counted = [
             (abs(when - year), when, kind == "census", kind)
             for kind in ("population", "census")
@@ -258,7 +298,7 @@ class Study:
         if not counted:
             return None
         _, when, _, kind = min(counted)
-        return self.counts(kind, when, areas).sel(sex="female", drop=True)
+        return self.counts(kind, when, areas)
 
     def _chosen(self, kind: str, areas: list[str], years: list[int], by: Sequence[str]) -> Chosen:
         layers = self.layers(kind, by)

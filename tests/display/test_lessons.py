@@ -3,7 +3,7 @@ import pytest
 from lesson_trials import TOOL, exercises, trial_cells, verdict
 from support import ROOT
 
-FILES = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+FILES = sorted((ROOT / "notebooks").glob("[0-9][0-9]*.ipynb"))
 every_chapter = pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
 
 

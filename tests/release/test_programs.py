@@ -71,7 +71,7 @@ def test_lessons_keep_their_file_names_and_parameters(file):
 
 @pytest.fixture(scope="module")
 def simulated():
-    return load_study("simulated")
+    return load_study("simulated", corrections="none")
 
 
 @pytest.mark.parametrize("name", FIXED)

@@ -25,7 +25,7 @@ def run(tmp_path):
 
 
 def test_a_stored_study_gives_the_indicators_that_it_gave():
-    study = load_study(HERE / "study")
+    study = load_study(HERE / "study", corrections="none")
     chapters = ("evaluation", "mortality", "fertility", "projection")
     now = pd.concat(results(study, chapter).tables["indicators"] for chapter in chapters)
     then = pd.read_csv(HERE / "study_indicators.csv")

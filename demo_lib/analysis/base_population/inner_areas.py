@@ -3,7 +3,7 @@
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, align_ages, regroup
-from demo_lib.analysis.base_population.launch import BASE, base_population
+from demo_lib.analysis.base_population.launch import COUNTED_BASE, base_population
 from demo_lib.analysis.evaluation import correct_census, five_year_groups
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import warn
@@ -18,7 +18,7 @@ _OPEN_AGE = 85
 
 def parts(study: Study) -> list[str]:
     """The areas directly inside the study's, if their launch censuses together cover it."""
-    inside = study.areas.children(study.area) if BASE.met(study) else []
+    inside = study.areas.children(study.area) if COUNTED_BASE.met(study) else []
     codes = [code for code in inside if study.launch in study.years("census", code, _BY)]
     if len(codes) < 2:
         return []

@@ -3,21 +3,29 @@
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, on_grid, regroup
-from demo_lib.analysis.evaluation import correct_census, mid_year_population, population_years
+from demo_lib.analysis.base_population.rates import amended, is_reconciled
+from demo_lib.analysis.evaluation import (
+    correct_census,
+    mid_year_population,
+    moved_census,
+    population_years,
+)
+from demo_lib.analysis.reconciliation import area_history, reconciled_history
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.census import graduate
-from demo_lib.census.counts import run_of
+from demo_lib.census.counts import run_of, splice
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.study import Study
 
 # A table that stops at this age or later without an open group has left out next to nobody.
 _OLD = 95
 
-BASE = Need(
+COUNTED_BASE = Need(
     "a `census` or `population` table by sex and age, up to 50 at least, for the launch year (or "
     "set `launch` to a year that has one)",
     lambda study: study.launch in population_years(study) and _reaches_fifty(study),
 )
+BASE = Need(COUNTED_BASE.remedy, lambda study: COUNTED_BASE.met(study) or is_carried_forward(study))
 KNOWN_AGES = Need("a `population` table by single age", lambda study: bool(_single_age_year(study)))
 NEEDS = (BASE,)
 
@@ -29,8 +37,21 @@ def _reaches_fifty(study: Study) -> bool:
     return bool((study.rows(kind, study.launch, by=by)["age"] >= 50).any())
 
 
+def is_carried_forward(study: Study) -> bool:
+    """Whether the launch has no count, and the registers lead to it from an earlier one."""
+    return study.launch not in population_years(study) and is_reconciled(study)
+
+
 def preflight(study: Study) -> None:
-    base_population(study)
+    tried_base(study)
+
+
+def tried_base(study: Study) -> None:
+    """Refuse a study that has no base, without the work of reconciling it."""
+    if is_carried_forward(study):
+        area_history(study)
+    else:
+        _counted(study)
 
 
 def base_population(study: Study, step: int = 5) -> xr.DataArray:
@@ -60,11 +81,31 @@ def is_from_census(study: Study) -> bool:
 
 def launch_population(study: Study) -> xr.DataArray:
     """The launch year's mid-year population at its finest ages, from 0 to an open group."""
+    if is_carried_forward(study):
+        reconciled_history(study)  # there is nothing to fall back on, so its errors stand
+    history = amended(study, "population") if is_from_census(study) else None
+    if history is None:
+        return _counted(study)
+    people = history.accounts.population.sel(year=study.launch, drop=True).rename("population")
+    if is_carried_forward(study):
+        return people
+    require_base(study)
+    counted = moved_census(study, study.launch).rename("population")
+    if not AgeGrid.of(counted).holds(AgeGrid((0,), 5)):
+        return people
+    return _opened(splice(counted, people.sel(age=slice(0, 4))))
+
+
+def _counted(study: Study) -> xr.DataArray:
     require_base(study)
     if is_from_census(study):
         population = correct_census(study, study.launch).population
     else:
         population = mid_year_population(study, study.launch)
+    return _opened(population)
+
+
+def _opened(population: xr.DataArray) -> xr.DataArray:
     grid = AgeGrid.of(population)
     if not grid.is_open:
         warn(f"The population has no open age group, so {grid.labels[-1]} is taken as open.")

@@ -16,13 +16,17 @@ def base(study: Study, out: Ledger) -> xr.DataArray:
     out.figure("base_pyramid", lambda: plots.pyramid(people), title, year=year)
     table = evaluation.with_total(people).assign_coords(year=year)
     out.table("base_population", table, "Base population", digits=0)
-    from_census = launch.is_from_census(study)
+    source = "its corrected census"
+    if not launch.is_from_census(study):
+        source = "its table of mid-year population"
+    elif launch.is_carried_forward(study):
+        source = "its last count, carried forward"
     out.finding(
         "The projection of {place} starts from {people:,.0f} people in mid-{year}, "
         "taken from {source}.",
         people=people.sum(),
         year=year,
-        source="its corrected census" if from_census else "its table of mid-year population",
+        source=source,
     )
     return people
 

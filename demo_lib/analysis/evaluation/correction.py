@@ -55,6 +55,12 @@ def correct_census(study: Study, year: int, areas: Areas = None) -> Correction:
     return study.remember(("corrected census", year, tuple(areas or ())), compute)
 
 
+def moved_census(study: Study, year: int) -> xr.DataArray:
+    """The census at mid-year, with its children as they were counted."""
+    smoothed = smooth_census(study.counts("census", year), study.settings.census_smoothing)
+    return move_to_mid_year(smoothed, census_growth(study, year), study.census_date(year), year)
+
+
 def smooth_census(counts: xr.DataArray, method: str) -> xr.DataArray:
     """Smooth the ages that allow it. Five-year smoothers merge the single ages from 5 on."""
     grid = AgeGrid.of(counts)

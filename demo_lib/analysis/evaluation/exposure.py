@@ -70,6 +70,20 @@ def periods(
     return [*(period for period in found[:-1] if period.year < min(chosen)), latest]
 
 
+def rate_periods(given: Sequence[int], chosen: Sequence[int] | None, kind: str) -> list[Period]:
+    """The same for a table of rates, which needs no count: each of its `thinned` years alone."""
+    spans = [Period(year, (year,)) for year in thinned(given)]
+    if not chosen:
+        return spans
+    if wrong := sorted(set(chosen) - set(given)):
+        raise InputError(
+            f"`{kind}` has no rates for {listing(wrong)} up to the launch. "
+            f"Choose `{kind}_years` among {listing(reversed(given))}."
+        )
+    latest = Period(round(sum(chosen) / len(chosen)), tuple(chosen))
+    return [*(span for span in spans[:-1] if span.year < min(chosen)), latest]
+
+
 def events_and_exposure(
     study: Study, kind: str, by: Sequence[str], spans: Sequence[Period]
 ) -> tuple[xr.DataArray, xr.DataArray]:

@@ -1,21 +1,20 @@
 """A study's observed fertility."""
 
-from collections.abc import Sequence
-
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, on_grid, regroup
+from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.evaluation import (
     Period,
     events_and_exposure,
     periods,
     population_years,
-    thinned,
+    rate_periods,
 )
 from demo_lib.analysis.mortality import observed_life_tables
+from demo_lib.analysis.shared.given import given_fertility
 from demo_lib.analysis.shared.needs import Need, either, table
 from demo_lib.census import graduate
-from demo_lib.errors import InputError, listing, warn
+from demo_lib.errors import InputError, warn
 from demo_lib.fertility import fertility_rates, fit_gompertz, total_fertility
 from demo_lib.mortality import life_table, single_age_rates
 from demo_lib.study import Study
@@ -56,17 +55,7 @@ def fertility_periods(study: Study) -> list[Period]:
         raise InputError(f"Fertility rates for {study.place} need {FERTILITY_RATES.remedy}.")
     if not uses_given_rates(study):
         return periods(study, "births", _BY, chosen)
-    given = _given_years(study)
-    spans = [Period(year, (year,)) for year in thinned(given)]
-    if not chosen:
-        return spans
-    if wrong := sorted(set(chosen) - set(given)):
-        raise InputError(
-            f"`fertility` has no rates for {listing(wrong)} up to the launch. "
-            f"Choose `fertility_years` among {listing(reversed(given))}."
-        )
-    latest = Period(round(sum(chosen) / len(chosen)), tuple(chosen))
-    return [*(period for period in spans[:-1] if period.year < min(chosen)), latest]
+    return rate_periods(_given_years(study), chosen, "fertility")
 
 
 def births_and_population(study: Study) -> tuple[xr.DataArray, xr.DataArray]:
@@ -124,12 +113,6 @@ def rates_and_female_tables(study: Study) -> tuple[xr.DataArray, xr.Dataset]:
 
 def _given_years(study: Study) -> list[int]:
     return [year for year in study.years("fertility", by=_BY) if year <= study.launch]
-
-
-def given_fertility(study: Study, years: Sequence[int]) -> xr.DataArray:
-    """The `fertility` table by year, in closed groups: 50+ is as wide as the group before it."""
-    fx = study.counts("fertility", list(years), by=_BY)
-    return on_grid(fx.values, fx, AgeGrid.of(fx).closed()).rename("fx")
 
 
 def _given_rates(study: Study, spans: list[Period]) -> xr.DataArray:

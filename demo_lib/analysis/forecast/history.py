@@ -5,11 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from demo_lib.analysis.base_population import (
+    reconciled_deaths,
+    reconciled_fertility,
+)
 from demo_lib.analysis.evaluation import population_at, population_years
 from demo_lib.analysis.fertility import given_fertility
 from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.shared.dates import along_years
 from demo_lib.analysis.shared.events import events, exposure_year, require_whole_deaths
+from demo_lib.analysis.shared.given import given_mortality, mortality_is_given, rate_years
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.fertility import fertility_rates, total_fertility
@@ -29,6 +34,8 @@ _LENGTH = (
 _REACH = 5
 # Events followed for this many years are taken as registered.
 _LATE = 10
+# Given rates have no chance in them, like those of so many people.
+_MANY = 1e9
 _PLAUSIBLE_E0, _PLAUSIBLE_TFR = (20, 95), (0.5, 10)
 
 MORTALITY_SERIES = Need(
@@ -64,12 +71,14 @@ def require_series(study: Study, topic: str, need: Need, years: Sequence[int]) -
 
 def require_whole_series(study: Study) -> None:
     """Refuse a year of deaths that lacks a sex, the infants or the old."""
-    if years := mortality_years(study):
+    if not mortality_is_given(study) and (years := mortality_years(study)):
         require_whole_deaths(_events(study, "deaths", years, BY))
 
 
 def mortality_years(study: Study) -> list[int]:
     """The years up to the launch that have deaths by sex and age, and people at risk."""
+    if mortality_is_given(study):
+        return rate_years(study, "mortality")
     return _exposed_years(study, "deaths", BY)
 
 
@@ -108,11 +117,10 @@ def exposure(study: Study, years: Sequence[int]) -> xr.DataArray:
 
 
 def death_rate_series(study: Study, years: Sequence[int]) -> xr.DataArray:
-    """Observed death rates by year, sex and single age to 110 and over."""
+    """Death rates by year, sex and single age to 110 and over; reconciled, up to the launch."""
 
     def compute() -> xr.DataArray:
-        deaths = require_whole_deaths(_events(study, "deaths", years, BY))
-        counts = deaths, _at_risk(study, "deaths", years)
+        counts = _deaths_and_people(study, years)
         mx = complete_death_rates(*counts, study.settings.kannisto_from, **life_table_rules(study))
         _warn_if_implausible("Life expectancy", life_expectancy(mx), _PLAUSIBLE_E0)
         return mx
@@ -120,10 +128,24 @@ def death_rate_series(study: Study, years: Sequence[int]) -> xr.DataArray:
     return study.remember(("death_rate_series", *years), compute)
 
 
+def _deaths_and_people(study: Study, years: Sequence[int]) -> tuple[xr.DataArray, xr.DataArray]:
+    if set(years) <= set(study.years("mortality")) and (
+        mortality_is_given(study) or max(years) > study.launch
+    ):
+        mx = given_mortality(study, years)
+        return mx * _MANY, xr.full_like(mx, _MANY)
+    return reconciled_deaths(study, years) or (
+        require_whole_deaths(_events(study, "deaths", years, BY)),
+        _at_risk(study, "deaths", years),
+    )
+
+
 def fertility_series(study: Study, years: Sequence[int]) -> xr.DataArray:
-    """Observed births per woman per year, by year and the table's own closed age groups."""
+    """Births per woman per year, by year and the table's own closed age groups."""
     if set(years) <= set(study.years("fertility", by=("age",))):
         fx = given_fertility(study, years)
+    elif (reconciled := reconciled_fertility(study, years)) is not None:
+        fx = reconciled
     else:
         women = _at_risk(study, "births", years).sel(sex="female", drop=True)
         fx = fertility_rates(_events(study, "births", years, ("age",)), women)

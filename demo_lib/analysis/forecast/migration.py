@@ -6,9 +6,13 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, on_grid, regroup
+from demo_lib.analysis.base_population import (
+    LAUNCH_MIGRATION,
+    launch_migrants,
+)
 from demo_lib.analysis.forecast import history
 from demo_lib.analysis.forecast.rates import Areas, at_area, for_areas
-from demo_lib.analysis.migration import TWO_POPULATIONS, directions, given_migrants, net_migrants
+from demo_lib.analysis.migration import directions, given_migrants
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.errors import InputError, warn
 from demo_lib.forecast import Forecast, forecast_migration, forecast_net_migration
@@ -51,9 +55,9 @@ def migration_path(study: Study) -> str:
     if study.settings.migration_path:
         return study.settings.migration_path
     complete = _has_internal(study) or study.areas.parent(study.area) is None
-    if history.MIGRATION_SERIES.met(study) and (complete or not TWO_POPULATIONS.met(study)):
+    if history.MIGRATION_SERIES.met(study) and (complete or not LAUNCH_MIGRATION.met(study)):
         return "forecast"
-    return "residual" if TWO_POPULATIONS.met(study) else "none"
+    return "residual" if LAUNCH_MIGRATION.met(study) else "none"
 
 
 def migration_models(study: Study, grid: AgeGrid, area: str | None = None) -> list[Forecast]:
@@ -63,7 +67,7 @@ def migration_models(study: Study, grid: AgeGrid, area: str | None = None) -> li
     if path == "forecast":
         return _fitted(study, local.area, grid)
     if path == "residual":
-        return [Forecast.fixed(net_migrants(local, grid))]
+        return [Forecast.fixed(launch_migrants(local, grid))]
     if path == "given":
         years = projected_years(study)
         kinds = ["international", *["internal"] * _has_internal(local)]

@@ -7,10 +7,13 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid
-from demo_lib.analysis.fertility import observed_fertility
+from demo_lib.analysis.base_population import (
+    launch_fertility,
+    launch_life_tables,
+)
 from demo_lib.analysis.forecast import history
 from demo_lib.analysis.forecast.trends import trend_fertility, trend_mortality
-from demo_lib.analysis.mortality import life_table_rules, observed_life_tables
+from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.shared.dates import in_years, projected_years
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.fertility import spread_fertility
@@ -81,9 +84,7 @@ def for_areas(study: Study, area: Areas, compute: Callable[[str], Any]) -> Any:
 
 def at_area(study: Study, area: str | None) -> Study:
     """The study turned to another area, remembered so that its results are too."""
-    if area in (None, study.area):
-        return study
-    return study.remember(("at_area", area), lambda: study.replace(area=area))
+    return study.at(area)
 
 
 def mortality_model(study: Study, area: str | None = None) -> Forecast:
@@ -93,14 +94,16 @@ def mortality_model(study: Study, area: str | None = None) -> Forecast:
     def build() -> Forecast:
         rules = life_table_rules(study)
         if path == "constant":
-            latest = observed_life_tables(local)["mx"].isel(year=-1, drop=True)
+            latest = launch_life_tables(local)["mx"].isel(year=-1, drop=True)
             return Forecast.fixed(extended(latest, **rules))
         if path == "trend":
             return Forecast.fixed(
                 extended(trend_mortality(local)["mx"].transpose("year", ...), **rules)
             )
         if path == "given":
-            years = _given_years(local, "mortality", local.years("deaths", by=history.BY))
+            years = _given_years(
+                local, "mortality", local.years("mortality") or local.years("deaths", by=history.BY)
+            )
             return Forecast.fixed(
                 in_years(history.death_rate_series(local, years), projected_years(study))
             )
@@ -123,7 +126,7 @@ def fertility_model(study: Study, area: str | None = None) -> Forecast:
 
     def build() -> Forecast:
         if settings.fertility_path == "constant":
-            return Forecast.fixed(observed_fertility(local).isel(year=-1, drop=True))
+            return Forecast.fixed(launch_fertility(local).isel(year=-1, drop=True))
         if settings.fertility_path == "trend":
             return Forecast.fixed(trend_fertility(local)["fx"].transpose("year", ...))
         if settings.fertility_path == "given":

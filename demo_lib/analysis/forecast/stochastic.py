@@ -8,7 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, regroup
-from demo_lib.analysis.base_population import BASE, base_population
+from demo_lib.analysis.base_population import (
+    BASE,
+    base_population,
+    tried_base,
+)
 from demo_lib.analysis.forecast import history
 from demo_lib.analysis.forecast.backtests import track_record
 from demo_lib.analysis.forecast.migration import (
@@ -50,7 +54,7 @@ _MOST_AREAS = 6
 
 
 def preflight(study: Study) -> None:
-    base_population(study)
+    tried_base(study)
     history.require_whole_series(study)
     if has_choices(study):
         for chosen in (fitted_study(study), study):

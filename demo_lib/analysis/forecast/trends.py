@@ -3,8 +3,11 @@
 import xarray as xr
 
 from demo_lib.ages import SEXES
-from demo_lib.analysis.fertility import observed_fertility
-from demo_lib.analysis.mortality import life_table_rules, observed_life_tables
+from demo_lib.analysis.base_population import (
+    launch_fertility,
+    launch_life_tables,
+)
+from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.projection.paths import fertility_trend, mortality_trend
 from demo_lib.study import Study
@@ -19,7 +22,7 @@ def trend_mortality(study: Study) -> xr.Dataset:
     """Yearly `mx`, `e0` and Brass's `alpha` and `beta`, within the study's bounds."""
 
     def compute() -> xr.Dataset:
-        settings, tables = study.settings, observed_life_tables(study)
+        settings, tables = study.settings, launch_life_tables(study)
         ceilings = [settings.e0_ceiling - settings.e0_ceiling_gap, settings.e0_ceiling]
         return mortality_trend(
             tables,
@@ -36,4 +39,4 @@ def trend_fertility(study: Study) -> xr.Dataset:
     """Yearly `fx`, `tfr` and Gompertz's `A` and `B`, within the study's bounds."""
     settings = study.settings
     bounds = (settings.tfr_floor, settings.tfr_ceiling, settings.shape_half_life)
-    return fertility_trend(observed_fertility(study), projected_years(study), *bounds)
+    return fertility_trend(launch_fertility(study), projected_years(study), *bounds)

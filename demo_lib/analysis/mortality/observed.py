@@ -1,30 +1,36 @@
 """A study's observed mortality."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from demo_lib import ties
-from demo_lib.ages import align_ages, as_array
+from demo_lib.ages import AgeGrid, align_ages, as_array, common_grid, on_grid, regroup
 from demo_lib.analysis.evaluation import (
     Period,
     events_and_exposure,
     periods,
+    population_at,
     population_years,
+    rate_periods,
 )
+from demo_lib.analysis.reconciliation import corrects
 from demo_lib.analysis.shared.dates import along_years
 from demo_lib.analysis.shared.events import event_years, events, require_whole_deaths
+from demo_lib.analysis.shared.given import (
+    given_mortality,
+    life_table_rules,
+    mortality_is_given,
+    rate_years,
+)
 from demo_lib.analysis.shared.needs import Need, table
-from demo_lib.errors import InputError, listing, warn
+from demo_lib.errors import InputError, listening, listing, warn
+from demo_lib.indirect import excess_deaths
 from demo_lib.mortality import brass_standard, death_rates, infant_rates, life_table
 from demo_lib.mortality.measures import fill_sparse_deaths, warn_of_running_sums
 from demo_lib.study import Study
 
 _BY = ("sex", "age")
-# Deaths this far from their recent trend make a year abnormal, unless chance explains it.
-_ABNORMAL = 0.12
 _PLAUSIBLE_E0 = (25, 92)
 # With fewer deaths than this, chance alone moves life expectancy by a couple of years.
 _FEW_DEATHS = 100
@@ -34,7 +40,9 @@ _EARLY_CLOSE = 75
 DEATH_RATES = Need(
     "a `deaths` table by sex and age, and a `census` or `population` by sex and age for the same "
     "year or soon after, up to the launch",
-    lambda study: bool(periods(study, "deaths", _BY)),
+    lambda study: bool(
+        population_years(study) and (mortality_is_given(study) or periods(study, "deaths", _BY))
+    ),
 )
 LATE_DEATHS = Need("a `deaths` table with `year_occurred`", table("deaths", ("year_occurred",)).met)
 CAUSES = table("causes", ("cause",))
@@ -55,6 +63,10 @@ def preflight(study: Study) -> None:
 
 def mortality_periods(study: Study) -> list[Period]:
     """The years behind each life table; `mortality_years` sets those of the latest."""
+    if mortality_is_given(study):
+        return rate_periods(
+            rate_years(study, "mortality"), study.settings.mortality_years, "mortality"
+        )
     spans = periods(study, "deaths", _BY, study.settings.mortality_years)
     if not spans:
         raise InputError(f"Death rates for {study.place} need {DEATH_RATES.remedy}.")
@@ -66,6 +78,8 @@ def deaths_and_population(study: Study) -> tuple[xr.DataArray, xr.DataArray]:
 
     def compute() -> tuple[xr.DataArray, xr.DataArray]:
         spans = mortality_periods(study)
+        if mortality_is_given(study):
+            return _implied(study, spans)
         years = sorted({year for span in spans for year in span.years})
         yearly = [events(study, "deaths", year, average=False) for year in years]
         require_whole_deaths(along_years(yearly, years))
@@ -78,11 +92,6 @@ def deaths_and_population(study: Study) -> tuple[xr.DataArray, xr.DataArray]:
         return fill_sparse_deaths(deaths, population), population
 
     return study.remember("deaths_and_population", compute)
-
-
-def life_table_rules(study: Study) -> dict[str, Any]:
-    """The study's settings for time lived by those who die, as options of `life_table`."""
-    return {"method": study.settings.life_table_method, "infant": study.settings.infant_rule}
 
 
 def observed_life_tables(study: Study) -> xr.Dataset:
@@ -132,6 +141,22 @@ def infant_mortality(study: Study) -> tuple[int, pd.Series, float, pd.Series]:
     return year, deaths, births, infant_rates(deaths[deaths.index >= 0], births, deaths.get(-1))
 
 
+def _implied(study: Study, spans: list[Period]) -> tuple[xr.DataArray, xr.DataArray]:
+    """The deaths that given rates imply, and the people at risk on the rates' own ages."""
+    years = [span.year for span in spans]
+    means = [given_mortality(study, span.years).mean("year") for span in spans]
+    mx = xr.concat(means, xr.Variable("year", years), join="exact")
+    with listening():  # the people are only weights
+        people = along_years([population_at(study, year) for year in years], years)
+        lived = life_table(mx)["Lx"]
+    people = on_grid(people.values, people, AgeGrid(AgeGrid.of(people).starts))
+    shared = common_grid(AgeGrid.of(people), AgeGrid.of(mx))
+    ratio = (regroup(people, shared) / regroup(lived, shared)).transpose(*lived.dims).values
+    group = np.searchsorted(shared.starts, mx["age"].values, side="right") - 1
+    at_risk = (lived * ratio[..., group]).clip(min=1e-9).rename("population")
+    return (mx * at_risk).rename("deaths"), at_risk
+
+
 def _infant_years(study: Study) -> list[int]:
     years = set(study.years("infant_deaths", by=("age_days",)))
     return sorted(y for y in years & set(event_years(study, "births", ())) if y <= study.launch)
@@ -166,25 +191,22 @@ def _warn_if_weak(study: Study, spans: list[Period], deaths: xr.DataArray) -> No
 
 
 def _warn_if_abnormal(study: Study, period: Period) -> None:
-    """Compare the period's deaths with the line through the six years before it."""
-    deaths = yearly_deaths(study)
-    first = min(period.years)
-    before = deaths.loc[first - 6 : first - 1]
-    if len(before) < 4 or not before.all():
-        return
-    expected = np.exp(np.polyval(np.polyfit(before.index, np.log(before), 1), period.years))
-    excess = deaths.loc[list(period.years)] / expected - 1
-    odd = excess[excess.abs() > np.maximum(_ABNORMAL, 4 / np.sqrt(expected))]
+    table = excess_deaths(yearly_deaths(study))
+    odd = table[table["abnormal"] & table.index.isin(period.years)]
     if odd.empty:
         return
     gaps = " and ".join(
         f"{abs(gap):.0%} {'above' if gap > 0 else 'below'} it in {year}"
-        for year, gap in odd.items()
+        for year, gap in (odd["excess"] / odd["expected"]).items()
     )
     normal = f"{odd.index[0] - 3}-{odd.index[0] - 1}"
+    future = (
+        "leaves that out"
+        if corrects(study) and not study.settings.mortality_years
+        else "would carry that forward"
+    )
     warn(
-        f"Mortality around the launch is abnormal. Against the trend of {before.index[0]}-"
-        f"{before.index[-1]}, deaths were {gaps}, and a projection would carry that forward. "
-        f"To use other years, set `mortality_years: {normal}` under `settings`, or run with "
-        f"`-p mortality_years={normal}`."
+        f"Mortality around the launch is abnormal. Against their trend, deaths were {gaps}, and a "
+        f"projection {future}. To use other years, set `mortality_years: {normal}` under "
+        f"`settings`, or run with `-p mortality_years={normal}`."
     )

@@ -5,8 +5,10 @@ import xarray as xr
 
 from demo_lib import mortality, plots
 from demo_lib.analysis.mortality import observed, tables
+from demo_lib.analysis.reconciliation import doubts_about_deaths
 from demo_lib.analysis.shared.events import share_registered
 from demo_lib.analysis.shared.ledger import Ledger, Parts
+from demo_lib.errors import warn
 from demo_lib.study import Study
 
 
@@ -94,6 +96,9 @@ def life_tables(study: Study, out: Ledger) -> None:
         men=e0.sel(year=year, sex="male"),
         women=e0.sel(year=year, sex="female"),
     )
+    for doubt in doubts_about_deaths(study):
+        out.finding(doubt.template, **doubt.values)
+        warn(str(doubt))
 
 
 def survivors(study: Study, out: Ledger) -> None:

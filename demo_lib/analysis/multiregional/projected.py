@@ -9,7 +9,12 @@ import xarray as xr
 
 from demo_lib import ties
 from demo_lib.ages import AgeGrid, align_ages, regroup
-from demo_lib.analysis.base_population import BASE, base_population, require_base
+from demo_lib.analysis.base_population import (
+    COUNTED_BASE,
+    base_population,
+    launch_migrants,
+    require_base,
+)
 from demo_lib.analysis.evaluation import mid_year_population
 from demo_lib.analysis.fertility import FERTILITY_RATES
 from demo_lib.analysis.forecast import (
@@ -30,7 +35,6 @@ from demo_lib.analysis.migration import (
     TWO_POPULATIONS,
     directions,
     given_migrants,
-    net_migrants,
 )
 from demo_lib.analysis.mortality import DEATH_RATES, life_table_rules
 from demo_lib.analysis.multiregional.internal import (
@@ -140,7 +144,7 @@ def multiregional_migration(study: Study) -> dict[str, xr.Dataset | None]:
         tables = MATRIX.met(study) or PROFILES.met(study) or _all(study, MIGRATION_SERIES)
         if path == "residual" or (path is None and not tables and _all(study, TWO_POPULATIONS)):
             warn("Each area repeats its own residual migration, counted as external.")
-            net = xr.concat([net_migrants(at_area(study, code), grid) for code in codes], "area")
+            net = xr.concat([launch_migrants(at_area(study, code), grid) for code in codes], "area")
             return {"internal": None, "external": directions(net.assign_coords(area=codes))}
         return {"internal": internal_rates(study, grid), "external": _external(study, grid)}
 
@@ -256,7 +260,7 @@ def _external(study: Study, grid: AgeGrid) -> xr.Dataset | None:
     )
     base = multiregional_base(study)
     shares = (base / base.sum("area").where(base.any("area"))).fillna(base.sum(BY) / base.sum())
-    return directions(shares * net_migrants(study, grid))
+    return directions(shares * launch_migrants(study, grid))
 
 
 def _given(study: Study, grid: AgeGrid) -> dict[str, xr.Dataset | None]:
@@ -287,7 +291,9 @@ def _given(study: Study, grid: AgeGrid) -> dict[str, xr.Dataset | None]:
 
 
 def _whole_population(study: Study) -> float | None:
-    return float(mid_year_population(study, study.launch).sum()) if BASE.met(study) else None
+    return (
+        float(mid_year_population(study, study.launch).sum()) if COUNTED_BASE.met(study) else None
+    )
 
 
 def _add_up(study: Study) -> bool:

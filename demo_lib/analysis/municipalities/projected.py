@@ -9,7 +9,10 @@ import xarray as xr
 
 from demo_lib import ties
 from demo_lib.ages import AgeGrid, regroup
-from demo_lib.analysis.fertility import FERTILITY_RATES, given_fertility, observed_fertility
+from demo_lib.analysis.base_population import (
+    launch_fertility,
+)
+from demo_lib.analysis.fertility import FERTILITY_RATES, given_fertility
 from demo_lib.analysis.shared.boundaries import Past, past_census
 from demo_lib.analysis.shared.controls import (
     BY,
@@ -255,7 +258,7 @@ def _fertility(study: Study, state: str) -> xr.DataArray | None:
     given = [year for year in own.years("fertility", by=("age",)) if year in years]
     if given and study.settings.fertility_path in (None, "given"):
         return given_fertility(own, given).reindex(year=years, method="nearest")
-    return observed_fertility(own).isel(year=-1, drop=True) if FERTILITY_RATES.met(own) else None
+    return launch_fertility(own).isel(year=-1, drop=True) if FERTILITY_RATES.met(own) else None
 
 
 def _name_fallbacks(study: Study, result: MunicipalProjection) -> None:

@@ -6,8 +6,13 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, regroup
-from demo_lib.analysis.base_population import base_population
-from demo_lib.analysis.fertility import observed_fertility
+from demo_lib.analysis.base_population import (
+    LAUNCH_MIGRATION,
+    base_population,
+    launch_fertility,
+    launch_life_tables,
+    launch_migrants,
+)
 from demo_lib.analysis.forecast import (
     fertility_model,
     held_constant,
@@ -17,8 +22,7 @@ from demo_lib.analysis.forecast import (
     trend_fertility,
     trend_mortality,
 )
-from demo_lib.analysis.migration import TWO_POPULATIONS, net_migrants
-from demo_lib.analysis.mortality import life_table_rules, observed_life_tables
+from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.errors import InputError, warn
 from demo_lib.fertility import spread_fertility, total_fertility
@@ -61,7 +65,7 @@ def step_length(study: Study) -> int:
 def chosen_paths(study: Study) -> dict[str, str]:
     """The path of mortality, fertility and migration: the settings, or this chapter's defaults."""
     settings = study.settings
-    rates, moves = "trend", "residual" if TWO_POPULATIONS.met(study) else "none"
+    rates, moves = "trend", "residual" if LAUNCH_MIGRATION.met(study) else "none"
     if settings.recipe == "conapo-2018":
         rates, moves = "lee_carter", migration_path(study)
     return {
@@ -96,7 +100,7 @@ def standard_assumptions(study: Study) -> Assumptions:
 
 def _death_rates(study: Study, path: str) -> xr.DataArray:
     if path == "constant":
-        mx = held_constant(observed_life_tables(study)["mx"], study)
+        mx = held_constant(launch_life_tables(study)["mx"], study)
     elif path == "trend":
         mx = trend_mortality(study)["mx"]
     else:
@@ -106,7 +110,7 @@ def _death_rates(study: Study, path: str) -> xr.DataArray:
 
 def _fertility(study: Study, path: str) -> xr.DataArray:
     if path == "constant":
-        fx = held_constant(observed_fertility(study), study)
+        fx = held_constant(launch_fertility(study), study)
     elif path == "trend":
         fx = trend_fertility(study)["fx"]
     else:
@@ -119,12 +123,12 @@ def _migrants(study: Study, path: str, base: xr.DataArray, step: int) -> xr.Data
     grid, years = AgeGrid.of(base), projected_years(study)[:-1]
     yearly = grid.array(np.zeros((len(years), *base.shape)), year=years, sex=base["sex"])
     if path == "residual":
-        yearly = yearly + net_migrants(study, grid)
+        yearly = yearly + launch_migrants(study, grid)
     elif path != "none":
         for model in migration_models(study, grid):
             yearly = yearly + model.central(years)
     elif not study.settings.migration_path:
-        warn(f"The projection has no migration: estimating it needs {TWO_POPULATIONS.remedy}.")
+        warn(f"The projection has no migration: estimating it needs {LAUNCH_MIGRATION.remedy}.")
     totals = yearly.values.reshape(-1, step, *base.shape).sum(axis=1)
     return yearly.isel(year=slice(None, None, step)).copy(data=totals).rename("migrants")
 

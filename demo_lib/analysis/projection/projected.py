@@ -3,7 +3,14 @@
 import numpy as np
 import xarray as xr
 
-from demo_lib.analysis.base_population import BASE, base_population
+from demo_lib.analysis.base_population import (
+    BASE,
+    LAUNCH_FERTILITY,
+    LAUNCH_MORTALITY,
+    launch_fertility,
+    launch_life_tables,
+    tried_base,
+)
 from demo_lib.analysis.fertility import FERTILITY_RATES, observed_fertility
 from demo_lib.analysis.forecast import has_choices
 from demo_lib.analysis.mortality import DEATH_RATES, observed_life_tables
@@ -26,7 +33,7 @@ from demo_lib.study import Study
 # Years in which a scenario's fertility reaches its full distance from the middle one.
 SCENARIO_YEARS = 15
 
-NEEDS = (BASE, DEATH_RATES, FERTILITY_RATES)
+NEEDS = (BASE, LAUNCH_MORTALITY, LAUNCH_FERTILITY)
 ON_TREND = Need(
     "`mortality_path` and `fertility_path` left at `trend`, under the standard recipe",
     lambda study: list(paths(study).values())[:2] == ["trend", "trend"],
@@ -37,9 +44,11 @@ def preflight(study: Study) -> None:
     if has_choices(study):
         assumptions(study)
         return
-    base_population(study, step_length(study))
-    observed_life_tables(study)
-    observed_fertility(study)
+    step_length(study)
+    tried_base(study)
+    observed = DEATH_RATES.met(study) and FERTILITY_RATES.met(study)
+    (observed_life_tables if observed else launch_life_tables)(study)
+    (observed_fertility if observed else launch_fertility)(study)
 
 
 def paths(study: Study) -> dict[str, str]:

@@ -3,12 +3,15 @@
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, common_grid, regroup
+from demo_lib.analysis.base_population import (
+    launch_migrants,
+)
 from demo_lib.analysis.forecast import (
     fertility_forecast,
     mortality_forecast,
     net_migration_forecast,
 )
-from demo_lib.analysis.migration import given_migrants, net_migrants
+from demo_lib.analysis.migration import given_migrants
 from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.regions.membership import Grouping, main_grouping
 from demo_lib.analysis.shared.boundaries import split_parents
@@ -94,7 +97,7 @@ def state_migrants(study: Study) -> dict[tuple[str, str], xr.DataArray]:
         if path == "none":
             return {}
         if path == "residual":
-            yearly = net_migrants(study, grid).expand_dims(year=projected_years(study)[:-1])
+            yearly = launch_migrants(study, grid).expand_dims(year=projected_years(study)[:-1])
             return {("net", "immigrants"): yearly}
         if path == "forecast":
             return {("net", "immigrants"): net_migration_forecast(study, grid)}

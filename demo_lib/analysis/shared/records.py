@@ -14,9 +14,9 @@ from demo_lib.language import Translator
 
 FORMAT = 1
 CHAPTERS = (
-    *("foundations", "evaluation", "mortality", "fertility", "migration", "base_population"),
-    *("projection", "forecast", "multiregional", "regions", "municipalities", "small_areas"),
-    *("estimates", "annuities"),
+    *("foundations", "evaluation", "mortality", "fertility", "migration", "reconciliation"),
+    *("base_population", "projection", "forecast", "multiregional", "regions", "municipalities"),
+    *("small_areas", "estimates", "annuities"),
 )
 INDICATOR_COLUMNS = ["area", "year", "sex", "indicator", "value"]
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels import parsers as labels
 from demo_lib.io.labels.places import NATION, split_code, state_code
 from demo_lib.io.labels.words import (
@@ -88,7 +89,7 @@ class Titles:
 
     @property
     def scale(self) -> float | None:
-        if self.kind == "fertility":
+        if KINDS[self.kind].holds_rates:
             notes = " ".join([self.text, *map(fold, self.footer)])
             return 0.001 if re.search(PER_THOUSAND, notes) else None
         units = re.findall(_UNITS, " ; ".join(map(fold, self.footer)))

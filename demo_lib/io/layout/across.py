@@ -43,7 +43,7 @@ def value_columns(
     exact = {at: {"measure": name} for at in paths for name in own if paths[at] == [name]}
     if exact and down & {"sex", "age", "indicator"} and len(paths[min(exact)]) == 1:
         split = any("sex" in (describe(paths[at][0], kind) or ()) for at in paths)
-        if "sex" in down or not split:
+        if "sex" in down or not split or kind == "children":
             return _distinct(exact, layout, log)
     found = _described(paths, titles, lenient=False) or _described(paths, titles, lenient=True)
     if kind == "symptoms" and "indicator" not in down:

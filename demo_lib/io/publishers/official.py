@@ -24,6 +24,7 @@ class Habits:
     withheld: str | None = None  # the sign for a figure kept confidential
     labels: dict[str, str] = field(default_factory=dict)
     add_over: tuple[str, ...] = ()
+    life_column: str | None = None  # the column of a life table that is read in place of its rates
 
 
 _WPP = {
@@ -105,13 +106,14 @@ def _wpp(
             log.warn(
                 "`MidPeriod` is a whole year, as for 1 January. Check that the file is mid-year."
             )
-    headings = [_WPP.get(name, f"{_UNUSED} {name}") for name in names]
+    known = _WPP | ({"asfr": _UNUSED, "mx": "rate"} if kind == "mortality" else {})
+    headings = [known.get(name, f"{_UNUSED} {name}") for name in names]
     if kind == "infant_deaths" and "infantdeaths" in names:
         headings = [f"{_UNUSED} {name}" if name.startswith("deaths") else name for name in headings]
         headings[names.index("infantdeaths")] = "infant deaths"
     if "location" not in names:
         headings[names.index("locid")] = "area"
-    scale = 0.001 if kind == "fertility" else 1000.0
+    scale = {"fertility": 0.001, "mortality": 1.0}.get(kind, 1000.0)
     return _renamed(layout, headings), Habits(scale, point=True, mexican=False)
 
 

@@ -2,6 +2,8 @@
 
 import re
 
+import pandas as pd
+
 from demo_lib.io import labels
 from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels.words import TOTAL, fold, key_named, mark
@@ -10,6 +12,10 @@ from demo_lib.io.options import how
 from demo_lib.io.tidy.sheet import Sheet
 
 _INFANTS = r"infant|menores de (un|1) ano|neonat|under (one|1)\b"
+_TOPICS = {
+    "fertility": r"fertility|fecundidad",
+    "mortality": r"mortali|death rate|life table|tablas? de vida",
+}
 _PARTS = {
     "deaths": rf"{_INFANTS}|fetal|homicid|suicid|accident|violent|matern",
     "births": r"fetal",
@@ -25,11 +31,14 @@ def require_own_content(sheet: Sheet, log: Log) -> None:
             raise log.other_content(
                 f"its title speaks of '{titles.not_counts}', not of fertility rates."
             )
-        if kind not in ("fertility", "symptoms") and not sheet.options.scale:
+        if kind not in ("fertility", "mortality", "symptoms") and not sheet.options.scale:
             raise log.other_content(
                 f"its title speaks of '{titles.not_counts}', so its figures may not be counts. "
                 f"If they are, give {how('scale', 1)}."
             )
+    topics = [topic for topic, words in _TOPICS.items() if re.search(words, titles.text)]
+    if kind in _TOPICS and topics and kind not in topics:
+        raise log.other_content(f"by its title it holds `{topics[0]}`, not `{kind}`.")
     other = {"flows": "birthplace", "birthplace": "flows"}.get(kind)
     if other and any(key_named(name, other) == "origin" for name in _other_headings(sheet)):
         raise log.other_content(f"by its headings it holds `{other}`, not `{kind}`.")
@@ -89,3 +98,15 @@ def _is_unnamed(sheet: Sheet) -> bool:
 
 def _other_headings(sheet: Sheet) -> list[str]:
     return [sheet.layout.name(at) for at in sheet.plan.others]
+
+
+def require_children(table: pd.DataFrame, log: Log) -> None:
+    if absent := [name for name in KINDS["children"].values if name not in table]:
+        raise log.refuse(
+            f"there is no column `{absent[0]}`. Give `women`, the children ever `born` to them and "
+            f"those `surviving`, or name them with {how('columns', absent[0], 'HEADING')}."
+        )
+    if (table["surviving"] > table["born"]).any():
+        raise log.refuse("more children survive than were born. Check the two columns.")
+    if table["born"].max() < 20 < table["women"].max():
+        raise log.refuse("`born` looks like a mean per woman. Multiply both means by `women`.")

@@ -5,6 +5,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from demo_lib.io.containers.grid import Mask
+from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels.numbers import UnsettledMark, decimal_mark, read_numbers
 from demo_lib.io.log import Log
 from demo_lib.io.options import how
@@ -53,7 +54,7 @@ def _column(
 def _decimal(sheet: Sheet, columns: list[pa.Array], log: Log) -> str:
     if sheet.grid.native:
         return "."
-    found, example = decimal_mark(columns, fractions=sheet.titles.kind == "fertility")
+    found, example = decimal_mark(columns, fractions=KINDS[sheet.titles.kind].holds_rates)
     if found == ",":
         log.note("decimals follow a comma")
     by_habit = sheet.titles.by_inegi if "," in example else sheet.habits.point

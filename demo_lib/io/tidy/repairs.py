@@ -19,7 +19,7 @@ def repaired(table: pd.DataFrame, kind: str, log: Log, *, continued: bool) -> pd
     """The table with both repairs. If `continued`, another file holds its older ages."""
     if "year_start" in table and kind not in ("flows", "birthplace"):
         table = _adjoining_periods(table, log)
-    if kind in WHOLE and "age" in table and not continued:
+    if kind in (*WHOLE, "mortality") and "age" in table and not continued:
         table = _open_oldest(table, log)
     return table
 

@@ -23,7 +23,7 @@ _WITHIN_A_YEAR = ("sex", "age", "age_days", "year_occurred", "cause", "origin")
 
 def tidy(sheet: Sheet, log: Log) -> pd.DataFrame:
     kind, habits = sheet.titles.kind, sheet.habits
-    additive = kind != "fertility"
+    additive = not KINDS[kind].holds_rates
     cells = melt(sheet, log)
     if not len(cells):
         log.stop_if_faulty()
@@ -56,6 +56,8 @@ def tidy(sheet: Sheet, log: Log) -> pd.DataFrame:
     _drop_empty_keys(cells, kind)
     if kind == "fertility" and scale == 1 and not sheet.options.scale:
         _per_woman(cells, log)
+    if kind == "mortality" and scale == 1 and not (sheet.options.scale or habits.life_column):
+        _per_person(cells, log)
     _date_populations(cells, kind, habits.new_year, log)
     if "area" in cells.keys and additive and kind != "symptoms" and sheet.inegi:
         check_nesting(cells, log)
@@ -183,6 +185,21 @@ def _per_woman(cells: Cells, log: Log) -> None:
         raise log.refuse(
             f"the rate in row {cells.rows[np.nanargmax(cells.values)] + 1}, {peak:g}, is per "
             "thousand and most others are per woman. Give them all in one unit."
+        )
+    cells.values = (cells.values / 1000).round(12)
+    log.note("rates per thousand, divided by 1,000")
+
+
+def _per_person(cells: Cells, log: Log) -> None:
+    """Most death rates are far below 1, and even the oldest are under 2 but for chance."""
+    peak, usual = np.nanmax(cells.values), np.median(cells.values[cells.values > 0])
+    if peak < 20 and not usual > 0.5:
+        return
+    if not 20 <= peak < 2000 or usual < 0.1:
+        raise log.refuse(
+            f"its highest rate, {peak:g} in row {cells.rows[np.nanargmax(cells.values)] + 1}, fits "
+            "neither rates per person nor rates per thousand. Correct it, or give the factor with "
+            f"{how('scale', 0.00001)}."
         )
     cells.values = (cells.values / 1000).round(12)
     log.note("rates per thousand, divided by 1,000")

@@ -1,0 +1,63 @@
+"""The raw inputs of the checks as plain DataFrames, for a lesson or for work by hand."""
+
+import pandas as pd
+
+from demo_lib.ages import AgeGrid
+from demo_lib.analysis.reconciliation.areas import HISTORY, area_history
+from demo_lib.analysis.reconciliation.frame import grouped
+from demo_lib.analysis.reconciliation.registers import registration_table
+from demo_lib.analysis.shared.needs import Need, table
+from demo_lib.study import Study
+
+TWO_COUNTS = Need(
+    "two counts by sex and five-year age, five or more years apart, and `deaths` between them",
+    lambda study: HISTORY.met(study) and _was_checked(study),
+)
+INFANTS = Need(
+    "`deaths` by sex with ages 0 and 1-4 apart, and enough of them",
+    lambda study: HISTORY.met(study) and _has_value(study, "infant_deaths"),
+)
+DELAYS = Need("a `births` table with `year_occurred`", table("births", ("year_occurred",)).met)
+
+
+def _has_value(study: Study, check: str) -> bool:
+    own = area_history(study).checks.query(f"check == '{check}'")
+    return bool(own["value"].tail(1).notna().all()) and bool(study.years("deaths"))
+
+
+def _was_checked(study: Study) -> bool:
+    counts = area_history(study).counts
+    return counts[-1] - counts[0] >= 5 and _has_value(study, "adult_deaths")
+
+
+def two_counts(study: Study) -> tuple[int, int, pd.DataFrame]:
+    """The years of the last two counts, and the women by five-year age in each, `P1` and `P2`.
+
+    `D` are their registered deaths from one to the other; years without any are interpolated.
+    """
+    history = area_history(study)
+    *earlier, end = history.counts
+    start = min((y for y in earlier if y <= end - 5), key=lambda year: abs(end - 10 - year))
+    made, span = history.accounts, {"sex": "female", "year": slice(start, end)}
+    own = AgeGrid.of(made.deaths)
+    grid = AgeGrid.five_year(own.starts[-1])
+    people = grouped(made.population.sel(span).values, grid)
+    yearly = made.registered_deaths.fillna(made.deaths).sel(span).values
+    deaths = pd.Series((yearly[:-1] + yearly[1:]).sum(axis=0) / 2, own.starts)
+    columns = {"P1": people[0], "P2": people[-1], "D": deaths.groupby(lambda x: x - x % 5).sum()}
+    return start, end, pd.DataFrame(columns).rename_axis("age")
+
+
+def child_deaths(study: Study) -> tuple[int, pd.DataFrame]:
+    """The last year with registered deaths, and its girls at ages 0 and 1-4: `D` and `P`."""
+    made = area_history(study).accounts
+    deaths = made.registered_deaths.dropna("year").sel(sex="female", year=slice(study.launch))[-1]
+    people = made.population.sel(sex="female", year=deaths["year"]).values
+    died = [float(deaths[0]), float(deaths.sel(age=slice(1, 4)).sum())]
+    columns = {"D": died, "P": [people[0], people[1:5].sum()]}
+    return int(deaths["year"]), pd.DataFrame(columns, pd.Index([0, 1], name="age"))
+
+
+def late_births(study: Study) -> pd.DataFrame:
+    """Births by year of occurrence and of registration, as they were known in the launch year."""
+    return registration_table(study, "births").loc[: study.launch, : study.launch]
