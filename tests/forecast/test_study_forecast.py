@@ -34,7 +34,9 @@ def make_study(folder, change=1.0, years=YEARS, flows=FLOWS, extra=None, **setti
     }
     texts = {kind: histories.tidy(table.sel(year=years)) for kind, table in tables.items()}
     texts["international"] = flows if isinstance(flows, str) else histories.tidy(flows * change)
-    return small_study(folder, texts | (extra or {}), settings={"paths": 20} | settings)
+    # Its population does not follow from its rates, which a reconciliation would mend.
+    settings = {"paths": 20, "corrections": "none"} | settings
+    return small_study(folder, texts | (extra or {}), settings=settings)
 
 
 def in_years(years, factor):
@@ -58,7 +60,9 @@ def test_data_after_the_launch_change_no_forecast(tmp_path, periods):
     for name, factor in (("same", 1.0), ("changed", 1.4)):
         change = in_years(range(2021, 2031), factor)
         flows = by_period(FLOWS * change) if periods else FLOWS
-        study = make_study(tmp_path / name, change, flows=flows, widen_bands=True)
+        study = make_study(
+            tmp_path / name, change, flows=flows, widen_bands=True, corrections="auto"
+        )
         results.append((forecast.stochastic_projection(study), track_record(study, "e0").trials))
     xr.testing.assert_identical(results[0][0], results[1][0])
     assert results[0][1].equals(results[1][1])
@@ -67,7 +71,9 @@ def test_data_after_the_launch_change_no_forecast(tmp_path, periods):
 def test_a_backtest_uses_nothing_after_each_origin(tmp_path, study):
     changed = make_study(tmp_path, in_years(range(2013, 2031), 1.1))
     for indicator in ("e0", "tfr"):
-        before, after = (track_record(s, indicator).trials for s in (study, changed))
+        before, after = (
+            track_record(s.replace(corrections="auto"), indicator).trials for s in (study, changed)
+        )
         early, made = before["origin"] <= 2012, ["forecast", "lower", "upper", "no_change"]
         assert early.any() and before.loc[early, made].equals(after.loc[early, made])
         assert not before.loc[~early, made].equals(after.loc[~early, made])

@@ -10,6 +10,7 @@ import xarray as xr
 
 from demo_lib.analysis.forecast import rates
 from demo_lib.analysis.mortality import life_table_rules
+from demo_lib.analysis.reconciliation import as_given
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import InputError, listening, listing, require_choice, warn
 from demo_lib.fertility import total_fertility
@@ -58,9 +59,11 @@ class TrackRecord:
 def track_record(study: Study, indicator: str, area: str | None = None) -> TrackRecord:
     """The backtest of `e0` or `tfr` on the `lee_carter` path, with the study's other settings.
 
-    Each origin is the study launched in that year, and is checked only up to the real launch.
+    Each origin is the study launched in that year, and is checked only up to the real launch. The
+    registers are taken as given, since their corrections rest on later counts.
     """
     require_choice("indicator", indicator, ("e0", "tfr"))
+    study = as_given(study)
     local = rates.at_area(study, area)
 
     def compute() -> TrackRecord:

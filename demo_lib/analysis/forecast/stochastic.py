@@ -29,6 +29,7 @@ from demo_lib.analysis.forecast.rates import (
     mortality_model,
 )
 from demo_lib.analysis.mortality import life_table_rules
+from demo_lib.analysis.reconciliation import as_given
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.analysis.shared.later import later_years
 from demo_lib.analysis.shared.needs import Need
@@ -155,6 +156,7 @@ def forecast_indicators(result: xr.Dataset) -> pd.DataFrame:
 
 def observed_indicators(study: Study) -> dict[str, xr.DataArray]:
     """`e0`, `tfr` and total `population` in the years fitted."""
+    study = as_given(study)
     mx = mortality_history(study)
     return {
         "e0": life_expectancy(mx, **life_table_rules(study)),

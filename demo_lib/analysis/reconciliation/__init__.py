@@ -10,4 +10,4 @@ from demo_lib.analysis.reconciliation.areas import (
 )
 from demo_lib.analysis.reconciliation.frame import can_carry_forward, count_years, has_deaths
 from demo_lib.analysis.reconciliation.history import Accounts, History
-from demo_lib.analysis.reconciliation.verdicts import corrects
+from demo_lib.analysis.reconciliation.verdicts import as_given, corrects

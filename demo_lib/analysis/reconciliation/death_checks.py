@@ -23,7 +23,7 @@ _ONE_SEX_SOUND = 0.8
 _MISLED = (1.2, 1.6)
 # One count shows only a gross omission, and only if its points lie this near their line.
 _ONE_COUNT_DOUBT, _STRAIGHT = 0.7, 0.1
-_OLD_SOUND = 0.75
+_OLD_SOUND, _INFANTS_BEYOND_REPAIR = 0.75, 0.2
 # Sound registers of the 1950s reach 0.7, so the evidence against one must be stronger if a
 # statistical office has already reconciled it with a `population`.
 _INFANTS_SOUND = {"census": 0.75, "population": 0.65}
@@ -46,6 +46,7 @@ def check_deaths(study: Study, frame: Frame, deaths: Deaths, found: Verdicts) ->
     young, old = {}, {}
     for year in points:
         near = np.isin(frame.years, deaths.measured) & (abs(frame.years - year) <= 2)
+        near &= frame.years <= study.launch
         window = given[near].sum(axis=0), (given * deaths.factor)[near].sum(axis=0)
         at_risk = people[near].sum(axis=0)
         young[year] = _infants(study, year, deaths.grid, *window, at_risk, found)
@@ -171,7 +172,13 @@ def _infants(
     share = stated or float(per(infants, at_risk[0]) / expected[0])
     sound = _INFANTS_SOUND["population" if study.years("population", by=BY) else "census"]
     doubt = share < 1 if stated else share * (1 + _CHANCE / np.sqrt(max(children, 1))) < sound
-    if found.enter("infant_deaths", year, share, doubt, "mortality" * bool(infants)):
+    if found.enter(
+        "infant_deaths",
+        year,
+        share,
+        doubt,
+        "mortality" * bool(stated or share >= _INFANTS_BEYOND_REPAIR) * bool(infants),
+    ):
         factor[0] = infants / at_risk[0] / share / rates[0]
         if not stated and children:
             factor[1 : young.starts[2]] = max(expected[1] / rates[1], 1)
@@ -228,7 +235,10 @@ def abnormal_years(study: Study, deaths: Deaths, found: Verdicts) -> pd.DataFram
     """`excess_deaths` of the years that are counted one by one."""
     if deaths.register is None:
         return indirect.excess_deaths(pd.Series(index=pd.Index([], dtype=int), dtype=float))
-    table = indirect.excess_deaths(deaths.register.completed.drop(list(deaths.register.middles)))
+    totals = deaths.register.completed.drop(list(deaths.register.middles))
+    # The year after the launch is judged too, but has no say in those before it.
+    known, after = (indirect.excess_deaths(totals.loc[:end]) for end in (study.launch, None))
+    table = pd.concat([known, after.loc[study.launch + 1 :]])
     odd = table[table["abnormal"]]
     for year, row in table.loc[min(deaths.measured) :].iterrows():
         if row["abnormal"] or year == study.launch:

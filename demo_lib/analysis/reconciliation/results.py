@@ -10,6 +10,16 @@ from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import listing, warn
 from demo_lib.study import Study
 
+_SUBJECTS = {
+    "abnormal_year": "abnormal years",
+    "adult_deaths": "adult deaths",
+    "births": "its births",
+    "census_coverage": "the coverage of its censuses",
+    "children": "the children counted",
+    "infant_deaths": "infant deaths",
+    "old_ages": "deaths at old ages",
+}
+
 INNER_AREAS = Need(
     "areas inside the study's own, each with counts and deaths by sex and age",
     lambda study: len(areas.all_histories(study)) > 1,
@@ -28,9 +38,8 @@ def data_quality(study: Study, out: Ledger) -> pd.DataFrame:
             "No check that can be made doubts the data of {place}, so nothing is corrected."
         )
     unknown = own.checks.groupby("check")["verdict"].agg(lambda own: (own == "unknown").all())
-    if unknown.any():
-        names = listing(name.replace("_", " ") for name in unknown.index[unknown])
-        out.finding("These checks cannot be made with the study's tables: {names}.", names=names)
+    for name in unknown.index[unknown]:
+        out.finding("The study's tables allow no check of {name}.", name=_SUBJECTS[name])
     for doubt in areas.doubts_about_deaths(study):
         warn(str(doubt))
     return table

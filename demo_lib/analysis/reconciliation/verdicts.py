@@ -15,6 +15,13 @@ def corrects(study: Study) -> bool:
     return study.settings.corrections == "auto" and study.settings.recipe == "standard"
 
 
+def as_given(study: Study) -> Study:
+    """The study with its tables believed."""
+    if not corrects(study):
+        return study
+    return study.remember("as_given", lambda: study.replace(corrections="none"))
+
+
 @dataclass(frozen=True)
 class Remark:
     """A sentence about a `topic`: mortality, fertility, population, migration or the history."""
