@@ -9,6 +9,7 @@ import pytest
 from made_up import births, census, deaths, study, truth
 
 from demo_lib import indirect, results
+from demo_lib.ages import AgeGrid
 from demo_lib.analysis import projection
 from demo_lib.analysis.reconciliation import reconciled_history
 
@@ -189,6 +190,21 @@ def test_thin_data_reach_a_launch(tmp_path, case):
     assert assumed.base.sum() == pytest.approx(true.total(2020), rel=0.003)
     assert figures(made, "population") == pytest.approx(true.total(2020), rel=0.003)
     assert results(opened, "projection").tables["projection"]["population"].min() > 0
+
+
+def test_given_rates_may_be_finer_than_the_counts(tmp_path):
+    true = truth()
+    counts = {year: true.people[year - 1900] for year in (2010, 2020)}
+    tables = {
+        "population": made_up.rows("population", counts, AgeGrid.five_year(85)),
+        "mortality": rates(true, [(2010, 2015), (2015, 2020)]),
+        "births": births(true),
+    }
+    opened = study(tmp_path, tables)
+    growth = results(opened, "migration").tables["indicators"].set_index("indicator")["value"]
+    assert growth["social_growth"] == pytest.approx(0, abs=0.3)
+    e0 = results(opened, "mortality").tables["life_tables"].query("age == 0 and year == 2017")["ex"]
+    assert e0.tolist() == pytest.approx(true.e0(2017), abs=0.2)
 
 
 def test_areas_add_up_and_each_is_judged_alone(tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from demo_lib.ages import SEXES, AgeGrid, align_ages, regroup
+from demo_lib.ages import SEXES, AgeGrid, align_ages, common_grid, regroup
 from demo_lib.analysis.evaluation import (
     mid_year_population,
     population_at,
@@ -140,7 +140,9 @@ def growth_components(study: Study) -> pd.Series:
     if span.births is None:
         raise InputError(f"Natural growth needs {VITAL_RATES.remedy}.")
     people = _exposure(study, range(span.start, span.end + 1))
-    mx = span.table["mx"]
+    mx, grid = span.table["mx"], common_grid(AgeGrid.of(span.table), AgeGrid.of(people))
+    if AgeGrid.of(mx) != grid:  # given rates may be finer than the counts
+        mx = regroup(span.table["dx"], grid) / regroup(span.table["Lx"], grid)
     mx = in_years(mx, people["year"].values.tolist()) if "year" in mx.dims else mx
     deaths = _over_interval(mx * regroup(people, AgeGrid.of(mx))).sum()
     births, size = span.births.sum("sex").mean(), _over_interval(people).sum()

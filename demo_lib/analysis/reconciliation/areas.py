@@ -52,7 +52,7 @@ def doubts_about_deaths(study: Study) -> list[Remark]:
         remarks = area_history(study).remarks if HISTORY.met(study) and has_deaths(study) else ()
     except InputError:
         return []
-    return [remark for remark in remarks if "life expectancy" in remark.template]
+    return [remark for remark in remarks if remark.role == "doubt"]
 
 
 def reconciled_history(study: Study) -> History:
@@ -131,11 +131,7 @@ def _as_sum(study: Study, own: History, inside: dict[str, History], total: Accou
     verdicts = own.checks["verdict"].mask(
         (own.checks["verdict"] == "corrected") & np.array(unmended), "doubtful"
     )
-    remarks = [
-        remark
-        for remark in own.remarks
-        if remark.topic != "migration" and "more" not in remark.values
-    ]
+    remarks = [remark for remark in own.remarks if remark.role != "own"]
     changed = frozenset().union(*(part.changed for part in inside.values()))
     for topic in sorted(changed):
         names = [study.areas.name(code) for code, part in inside.items() if topic in part.changed]

@@ -122,9 +122,10 @@ def check_births(
     Ages 5-9 are counted well, so they judge the register; the register so judged, ages 0-4.
     """
     counted, stated = births.register, study.settings.birth_completeness
-    ratios = {
-        year: _counted_over_expected(frame, counted, survivors, year) for year in frame.checkpoints
+    expected = {
+        year: _expected_children(frame, counted, survivors, year) for year in frame.checkpoints
     }
+    ratios = {year: _counted_over(own, frame.counts[year]) for year, own in expected.items()}
     omitted = {
         year: float(np.clip(older / young, 1, 1 + _OMISSION[1]))
         for year, (young, older) in ratios.items()
@@ -134,6 +135,17 @@ def check_births(
     for year, (young, older) in ratios.items():
         usual = float(np.mean(list(omitted.values()))) if omitted else np.nan
         raised = _check_children(study, frame, year, omitted.get(year, usual), found)
+        if (
+            year in frame.raw
+            and found.correcting
+            and np.isfinite(young)
+            and study.settings.census_children == "auto"
+        ):
+            # A census misses infants most, so the births share its children among their ages.
+            children = frame.counts[year][:, :5]
+            children[:] = (
+                children.sum(axis=1, keepdims=True) * expected[year][:5] / expected[year][:5].sum()
+            )
         implied = np.nan if births.is_given else (young * raised + older) / 2
         if np.isnan(implied) and not births.is_given:
             implied = _parity_factor(study, frame, births, year)
@@ -146,15 +158,19 @@ def check_births(
     births.scale[:] = np.interp(frame.years, list(known), list(known.values()))
 
 
-def _counted_over_expected(frame: Frame, counted: Register, survivors: Floats, year: int) -> Floats:
-    """For ages 0-4 and 5-9. Children are taken to migrate as the women aged 25-39 did."""
+def _expected_children(frame: Frame, counted: Register, survivors: Floats, year: int) -> Floats:
+    """At ages 0 to 9, by the register. Children are taken to migrate as women aged 25-39 did."""
     born = counted.completed.reindex(range(year, year - 11, -1)).to_numpy(float)
     alive = survivors[frame.at(max(year - 5, frame.years[0]))].mean(axis=0)
     lived = np.append(0.15 + 0.85 * alive[1], (alive[1:10] + alive[2:11]) / 2)
     moved = np.exp(_mothers_migration(frame, survivors, year) * (np.arange(10) + 0.5))
-    expected = ((born[:-1] + born[1:]) / 2 * lived * moved).reshape(2, 5).sum(axis=1)
-    children = frame.counts[year].sum(axis=0)[:10].reshape(2, 5).sum(axis=1)
-    return children / np.where((expected > 0) & (children >= _FEWEST_CHILDREN), expected, np.nan)
+    return (born[:-1] + born[1:]) / 2 * lived * moved
+
+
+def _counted_over(expected: Floats, count: Floats) -> Floats:
+    """For ages 0-4 and 5-9."""
+    children, due = (own.reshape(2, 5).sum(axis=1) for own in (count.sum(axis=0)[:10], expected))
+    return children / np.where((due > 0) & (children >= _FEWEST_CHILDREN), due, np.nan)
 
 
 def _mothers_migration(frame: Frame, survivors: Floats, year: int) -> float:
@@ -187,6 +203,7 @@ def _check_children(study: Study, frame: Frame, year: int, raised: float, found:
             "the births and with the children aged 5-9.",
             year=year,
             more=raised - 1,
+            role="own",
         )
         return raised
     if np.isfinite(raised) and source == "auto" and found.correcting:
@@ -237,5 +254,6 @@ def _check_register(
             else "Up to {year} the register holds {share:.0%} of the births to be expected.",
             year=year,
             share=1 / implied,
+            role="own",
         )
     return implied if done and off else np.nan if np.isnan(implied) else 1.0

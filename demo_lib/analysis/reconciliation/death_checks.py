@@ -90,7 +90,11 @@ def _adults(study: Study, frame: Frame, deaths: Deaths, given: Floats, found: Ve
                 "From {start} to {end} the register holds {men:.0%} of the deaths of men and "
                 "{women:.0%} of those of women that the counts imply, so the life expectancy "
                 "that it gives is doubtful.",
-                **{"start": start, "end": end, "men": shares[0], "women": shares[1]},
+                role="doubt",
+                start=start,
+                end=end,
+                men=shares[0],
+                women=shares[1],
             )
     if not factors:
         _one_count(frame, deaths, given, found)
@@ -136,6 +140,7 @@ def _one_count(frame: Frame, deaths: Deaths, given: Floats, found: Verdicts) -> 
             "If the population is stable, its ages in {year} imply that only {share:.0%} of adult "
             "deaths are registered, and life expectancy is then far too high. One count is too "
             "little to correct by: add an earlier one, or set `death_completeness`.",
+            role="doubt",
             year=year,
             share=shares.mean(),
         )
@@ -187,6 +192,7 @@ def _infants(
             "mortality",
             "Around {year} the register holds {share:.0%} of the deaths of infants that are to be "
             "expected, so the life expectancy that it gives is too high.",
+            role="doubt",
             year=year,
             share=share,
         )

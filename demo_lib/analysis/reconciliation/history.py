@@ -202,6 +202,7 @@ def _remark_on_migration(
                 "alike. That is taken as a change of coverage, and not as migration.",
                 year=year,
                 change=change,
+                role="own",
             )
     if study.launch not in frame.counts:
         found.changed |= {"mortality", "fertility"}

@@ -33,7 +33,7 @@ def data_quality(study: Study, out: Ledger) -> pd.DataFrame:
     own = histories[study.area]
     for remark in own.remarks:
         out.finding(remark.template, **remark.values)
-    if not own.changed and not own.checks["verdict"].isin(["doubtful", "corrected"]).any():
+    if not own.changed and set(own.checks["verdict"]) - {"unknown"} == {"sound"}:
         out.finding(
             "No check that can be made doubts the data of {place}, so nothing is corrected."
         )

@@ -7,7 +7,7 @@ import xarray as xr
 from demo_lib.ages import SEXES, AgeGrid, regroup
 from demo_lib.analysis.reconciliation.deaths import by_single_age
 from demo_lib.analysis.reconciliation.frame import grouped, per
-from demo_lib.analysis.reconciliation.history import History
+from demo_lib.analysis.reconciliation.history import Accounts, History
 from demo_lib.analysis.shared.given import life_table_rules
 from demo_lib.errors import listening
 from demo_lib.fertility import total_fertility
@@ -19,7 +19,7 @@ from demo_lib.study import Study
 def indicators(study: Study, history: History) -> pd.DataFrame:
     """Rows of `year, sex, indicator, observed, value`; `imr` is per 1,000 births.
 
-    Observed rates are each calendar year's registered events over the reconciled population.
+    Observed rates are each calendar year's registered events over the reconciled people and births.
     """
     made = history.accounts
     tfr = total_fertility(made.fx)
@@ -34,8 +34,9 @@ def indicators(study: Study, history: History) -> pd.DataFrame:
     e0 = [_life_expectancy(study, deaths.fillna(made.deaths), made.population) for deaths in both]
     e0[0] = e0[0].where(made.registered_deaths.notnull().all("age"))
     rows |= {(sex, "e0"): (e0[0].sel(sex=sex), e0[1].sel(sex=sex)) for sex in SEXES}
-    rows["total", "imr"] = tuple(_infant_mortality(deaths, made.population) for deaths in both)  # type: ignore[assignment]
-    rows["total", "deaths"] = tuple(deaths.sum(["sex", "age"], skipna=False) for deaths in both)  # type: ignore[assignment]
+    imr = [_infant_mortality(deaths, made) for deaths in both]
+    died = [deaths.sum(["sex", "age"], skipna=False) for deaths in both]
+    rows |= {("total", "imr"): (imr[0], imr[1]), ("total", "deaths"): (died[0], died[1])}
     years = made.births["year"].values
     frames = [
         pd.DataFrame(
@@ -55,10 +56,9 @@ def _life_expectancy(study: Study, deaths: xr.DataArray, people: xr.DataArray) -
         return life_expectancy(rates, close=close, **life_table_rules(study))
 
 
-def _infant_mortality(deaths: xr.DataArray, people: xr.DataArray) -> xr.DataArray:
-    infants = by_single_age(deaths.values, AgeGrid.of(deaths), people.values)[..., 0]
-    rate = per(infants.sum(axis=1), people.values[..., 0].sum(axis=1))
-    return xr.DataArray(1000 * rate / (1 + 0.85 * rate), {"year": deaths["year"]})
+def _infant_mortality(deaths: xr.DataArray, made: Accounts) -> xr.DataArray:
+    infants = by_single_age(deaths.values, AgeGrid.of(deaths), made.population.values)[..., 0]
+    return made.births.copy(data=1000 * per(infants.sum(axis=1), made.fertile.values.sum(axis=1)))
 
 
 def balance(study: Study, history: History) -> pd.DataFrame:

@@ -24,11 +24,16 @@ def as_given(study: Study) -> Study:
 
 @dataclass(frozen=True)
 class Remark:
-    """A sentence about a `topic`: mortality, fertility, population, migration or the history."""
+    """A sentence about a `topic`: mortality, fertility, population, migration or the history.
+
+    role: `doubt` if it must stand beside the observed life expectancy; `own` if it tells of a
+        correction that the area's parts would each make in their own way.
+    """
 
     topic: str
     template: str
     values: dict[str, Any]
+    role: str = ""
 
     def __str__(self) -> str:
         return self.template.format(**self.values)
@@ -56,12 +61,12 @@ class Verdicts:
     def unknown(self, check: str, year: int, value: float = np.nan, sex: str = "total") -> None:
         self.rows.append((int(year), sex, check, value, "unknown"))
 
-    def remark(self, topic: str, template: str, /, **values: Any) -> None:
+    def remark(self, topic: str, template: str, /, role: str = "", **values: Any) -> None:
         """Keep a sentence. A later one of the same form replaces it."""
         form = (template, values.get("topic"))
         self.remarks = [r for r in self.remarks if (r.template, r.values.get("topic")) != form]
-        self.remarks.append(Remark(topic, template, values))
+        self.remarks.append(Remark(topic, template, values, role))
 
-    def assume(self, topic: str, template: str, /, **values: Any) -> None:
-        self.remark(topic, template, **values)
+    def assume(self, topic: str, template: str, /, role: str = "", **values: Any) -> None:
+        self.remark(topic, template, role, **values)
         self.changed.add(topic)

@@ -42,7 +42,8 @@ def with_children(layout: Layout) -> Layout:
         words = fold(cell).removeprefix("total de ")
         return next((name for name, form in _CHILDREN.items() if re.fullmatch(form, words)), cell)
 
-    return replace(layout, header=[list(map(renamed, layout.header[-1]))])
+    names = list(map(renamed, layout.header[-1]))
+    return replace(layout, header=[names]) if _CHILDREN.keys() & names else layout
 
 
 def _letter(cell: str) -> str | None:

@@ -80,3 +80,4 @@
 "the children counted": "los niños contados"
 "infant deaths": "las defunciones infantiles"
 "deaths at old ages": "las defunciones de edades avanzadas"
+"children": "niños"
