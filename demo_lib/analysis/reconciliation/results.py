@@ -147,8 +147,8 @@ def _indicators(study: Study) -> pd.DataFrame:
 
 PARTS: Parts = {
     data_quality: [],
+    balance: [],
     indicators: [],
     abnormal_years: [],
-    balance: [],
     inner_areas: [INNER_AREAS],
 }
