@@ -11,7 +11,7 @@ import xarray as xr
 from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.evaluation import thinned
 from demo_lib.analysis.fertility import FERTILITY_RATES, observed_fertility
-from demo_lib.analysis.migration import TWO_POPULATIONS, net_migrants
+from demo_lib.analysis.migration import TWO_POPULATIONS, last_interval, net_migrants
 from demo_lib.analysis.mortality import DEATH_RATES, observed_life_tables
 from demo_lib.analysis.reconciliation import HISTORY, History, corrects, reconciled_history
 from demo_lib.analysis.shared.dates import along_years
@@ -47,6 +47,11 @@ LAUNCH_MIGRATION = Need(
 
 def amended(study: Study, topic: str) -> History | None:
     """The study's history if it changes this topic. Its remarks on the topic become warnings."""
+    history = _history(study, topic)
+    return history if history and topic in history.changed else None
+
+
+def _history(study: Study, topic: str) -> History | None:
     if not is_reconciled(study):
         return None
     try:
@@ -57,7 +62,7 @@ def amended(study: Study, topic: str) -> History | None:
     for remark in history.remarks:
         if remark.topic == topic:
             warn(str(remark))
-    return history if topic in history.changed else None
+    return history
 
 
 def launch_life_tables(study: Study) -> xr.Dataset:
@@ -97,27 +102,16 @@ def launch_fertility(study: Study) -> xr.DataArray:
 
 def launch_migrants(study: Study, grid: AgeGrid) -> xr.DataArray:
     """Net migrants a year by sex and age at the move, between the last two counts."""
-    if not any([amended(study, "migration"), _changes_anything(study)]):
+    history = _history(study, "migration")
+    if history is None or not history.changed or len(history.counts) < 2:
         return net_migrants(study, grid)
-    history = reconciled_history(study)
-    *earlier, end = history.counts
-    start = study.settings.residual_from
-    if not earlier or (start is not None and start not in earlier):
-        return net_migrants(study, grid)  # which refuses it
-    start = start or max((year for year in earlier if year <= end - 5), default=earlier[0])
+    start, end = last_interval(study, history.counts)
     after = history.accounts.migrants.sel(year=slice(start, end - 1)).mean("year")
     # Half of those who end a year at an age moved before their birthday.
     younger = np.roll(after.values, -1, axis=-1) / 2
     moved = after.values / 2 + younger
     moved[..., 0], moved[..., -1] = moved[..., 0] + younger[..., -1], after.values[..., -1] / 2
     return spread_migrants(after.copy(data=moved).rename("migrants"), grid).transpose("sex", "age")
-
-
-def _changes_anything(study: Study) -> bool:
-    try:
-        return is_reconciled(study) and bool(reconciled_history(study).changed)
-    except InputError:
-        return False
 
 
 def _spans(

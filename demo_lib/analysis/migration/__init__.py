@@ -17,6 +17,7 @@ from demo_lib.analysis.migration.residual import (
     in_five_year_groups,
     interval,
     interval_years,
+    last_interval,
     net_migrants,
     preflight,
     recorded_migrants,

@@ -75,7 +75,12 @@ def interval_years(study: Study) -> tuple[int, int]:
     """`residual_from`, or the last count five or more years before the latest; and the latest."""
     if not TWO_POPULATIONS.met(study):
         raise InputError(f"Residual migration for {study.place} needs {TWO_POPULATIONS.remedy}.")
-    *earlier, end = population_years(study)
+    return last_interval(study, population_years(study))
+
+
+def last_interval(study: Study, counts: Sequence[int]) -> tuple[int, int]:
+    """The same among the years of any two or more counts."""
+    *earlier, end = counts
     start = study.settings.residual_from
     if start is not None and start not in earlier:
         raise InputError(

@@ -104,13 +104,11 @@ def all_histories(study: Study) -> dict[str, History]:
 
 
 def _with_tables(study: Study) -> list[str]:
-    def holders() -> set[str]:
-        kinds = ("deaths", "mortality", "children")
-        codes = {code for kind in kinds for code in study.areas_in(kind, by=("age",))}
-        return {outer for code in codes for outer in study.areas.lineage(code)}
-
-    children = study.areas.children(study.area)
-    known = holders() if children else set()
+    if not (children := study.areas.children(study.area)):
+        return []
+    kinds = ("deaths", "mortality", "children")
+    codes = {code for kind in kinds for code in study.areas_in(kind, by=("age",))}
+    known = {outer for code in codes for outer in study.areas.lineage(code)}
     return [code for code in children if code in known]
 
 
@@ -146,5 +144,4 @@ def _as_sum(study: Study, own: History, inside: dict[str, History], total: Accou
         checks=checks,
         remarks=tuple(remarks),
         changed=changed,
-        parts=tuple(inside),
     )

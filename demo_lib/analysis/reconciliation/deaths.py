@@ -12,6 +12,7 @@ from demo_lib.ages import SEXES, AgeGrid, Floats, regroup
 from demo_lib.analysis.reconciliation.frame import BY, Frame, filled, group_of, grouped, per
 from demo_lib.analysis.reconciliation.registers import Register, register
 from demo_lib.analysis.reconciliation.verdicts import Verdicts
+from demo_lib.analysis.shared.dates import interpolated
 from demo_lib.analysis.shared.events import require_whole_deaths
 from demo_lib.analysis.shared.given import given_mortality, mortality_is_given, rate_years
 from demo_lib.errors import InputError
@@ -104,13 +105,12 @@ def _from_rates(study: Study, frame: Frame, found: Verdicts) -> Deaths:
     table = life_table(given_mortality(study, years))
     grid = _grid(AgeGrid.of(table), frame)
     mx = (regroup(table["dx"], grid) / regroup(table["Lx"], grid)).transpose("year", *BY).values
-    weights = np.array([np.interp(frame.years, years, row) for row in np.eye(len(years))])
     found.remark(
         "mortality",
         "Death rates are those of the `mortality` table, the latest of {year}, taken as complete.",
         year=years[-1],
     )
-    rates = np.tensordot(weights.T, mx, 1)
+    rates = interpolated(mx, years, frame.years)
     return Deaths(grid, years, np.ones(rates.shape), rates)
 
 
@@ -145,8 +145,7 @@ def _from_model(study: Study, frame: Frame, found: Verdicts) -> Deaths:
             f"Mortality in {study.place} needs `deaths` by sex and age, `mortality`, `children`, "
             "or two counts five or more years apart. Add one of them."
         )
-    by_sex = np.log(list(levels.values())).T
-    yearly = np.exp([np.interp(frame.years, list(levels), logs) for logs in by_sex]).T
+    yearly = np.exp(interpolated(np.log(list(levels.values())), list(levels), frame.years))
     rates = model_rates(yearly, grid)
     measured = sorted({int(np.clip(year, frame.years[1], study.launch)) for year in levels})
     return Deaths(grid, measured, np.ones(rates.shape), rates)

@@ -7,6 +7,7 @@ import xarray as xr
 
 from demo_lib.ages import SEXES, AgeGrid, Floats, on_grid, regroup
 from demo_lib.analysis.evaluation import moved_census, population_years
+from demo_lib.analysis.shared.dates import interpolated
 from demo_lib.analysis.shared.given import mortality_is_given
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.census import graduate
@@ -97,8 +98,7 @@ class Frame:
         """A first guess at every year's population: each age grows steadily between counts."""
         known = sorted(self.counts)
         logs = np.log(np.array([self.counts[year] for year in known]) + 1e-9)
-        weights = np.array([np.interp(self.years, known, row) for row in np.eye(len(known))])
-        return np.exp(np.tensordot(weights.T, logs, 1))
+        return np.exp(interpolated(logs, known, self.years))
 
     def labelled(self, values: Floats, grid: AgeGrid | None = None) -> xr.DataArray:
         return (grid or self.ages).array(values, year=self.years[: len(values)], sex=SEXES)
@@ -138,8 +138,7 @@ def group_of(grid: AgeGrid, ages: AgeGrid) -> np.ndarray:
 def filled(values: Floats, years: np.ndarray) -> Floats:
     """Years that are NaN, on the line between their neighbours, and level beyond the last."""
     known = ~np.isnan(values.reshape(len(values), -1)).all(axis=1)
-    weights = np.array([np.interp(years, years[known], row) for row in np.eye(known.sum())])
-    return np.tensordot(weights.T, np.nan_to_num(values[known]), 1)
+    return interpolated(np.nan_to_num(values[known]), years[known], years)
 
 
 def per(top: Floats, bottom: Floats) -> Floats:

@@ -56,7 +56,6 @@ class History:
 
     changed: which of mortality, fertility, population and migration are not as the tables say.
     counts, mortality_years, fertility_years: the years that rest on a figure of their own.
-    parts: the areas that it is the sum of, if any.
     """
 
     accounts: Accounts
@@ -67,7 +66,6 @@ class History:
     counts: list[int]
     mortality_years: list[int]
     fertility_years: list[int]
-    parts: tuple[str, ...] = ()
 
 
 def own_history(study: Study) -> History:

@@ -6,7 +6,8 @@ from demo_lib.ages import AgeGrid
 from demo_lib.analysis.reconciliation.areas import HISTORY, area_history
 from demo_lib.analysis.reconciliation.frame import grouped
 from demo_lib.analysis.reconciliation.registers import registration_table
-from demo_lib.analysis.shared.needs import Need, table
+from demo_lib.analysis.shared.needs import Need
+from demo_lib.indirect.accounts import step_means
 from demo_lib.study import Study
 
 TWO_COUNTS = Need(
@@ -17,7 +18,6 @@ INFANTS = Need(
     "`deaths` by sex with ages 0 and 1-4 apart, and enough of them",
     lambda study: HISTORY.met(study) and _has_value(study, "infant_deaths"),
 )
-DELAYS = Need("a `births` table with `year_occurred`", table("births", ("year_occurred",)).met)
 
 
 def _has_value(study: Study, check: str) -> bool:
@@ -43,7 +43,7 @@ def two_counts(study: Study) -> tuple[int, int, pd.DataFrame]:
     grid = AgeGrid.five_year(own.starts[-1])
     people = grouped(made.population.sel(span).values, grid)
     yearly = made.registered_deaths.fillna(made.deaths).sel(span).values
-    deaths = pd.Series((yearly[:-1] + yearly[1:]).sum(axis=0) / 2, own.starts)
+    deaths = pd.Series(step_means(yearly).sum(axis=0), own.starts)
     columns = {"P1": people[0], "P2": people[-1], "D": deaths.groupby(lambda x: x - x % 5).sum()}
     return start, end, pd.DataFrame(columns).rename_axis("age")
 

@@ -11,6 +11,7 @@ from demo_lib.analysis.reconciliation.history import Accounts, History
 from demo_lib.analysis.shared.given import life_table_rules
 from demo_lib.errors import listening
 from demo_lib.fertility import total_fertility
+from demo_lib.indirect.accounts import step_means
 from demo_lib.mortality import death_rates, life_expectancy
 from demo_lib.mortality.measures import fill_sparse_deaths
 from demo_lib.study import Study
@@ -68,12 +69,11 @@ def balance(study: Study, history: History) -> pd.DataFrame:
         table.values.sum(axis=(1, 2))
         for table in (made.population, made.deaths, made.migrants, made.closure)
     )
-    births = made.births.values
     table = {
         "year": made.migrants["year"].values,
         "population": people[:-1],
-        "births": (births[:-1] + births[1:]) / 2,
-        "deaths": (deaths[:-1] + deaths[1:]) / 2,
+        "births": step_means(made.births.values),
+        "deaths": step_means(deaths),
         "net_migration": migrants,
         "closure": closure,
         "end": people[1:],

@@ -5,8 +5,9 @@ from datetime import date
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from demo_lib.ages import align_ages
+from demo_lib.ages import Floats, align_ages
 from demo_lib.growth import years_between
 from demo_lib.study import Study
 
@@ -64,7 +65,12 @@ def at_time(table: xr.DataArray, time: float, *, geometric: bool = False) -> xr.
 
 def in_years(table: xr.DataArray, years: Sequence[float] | np.ndarray) -> xr.DataArray:
     """A table in other years, first among its dimensions: linear between its own, level beyond."""
-    known = table["year"].values
-    weights = np.array([np.interp(years, known, row) for row in np.eye(len(known))])
-    values = np.tensordot(weights.T, table.transpose("year", ...).values, 1)
+    values = interpolated(table.transpose("year", ...).values, table["year"].values, years)
     return table.isel(year=0, drop=True).expand_dims(year=list(years)).copy(data=values)
+
+
+def interpolated(values: ArrayLike, known: ArrayLike, years: ArrayLike) -> Floats:
+    """The same for a plain array, whose first axis holds the `known` years."""
+    own, wanted = np.asarray(known, dtype=float), np.asarray(years, dtype=float)
+    weights = np.array([np.interp(wanted, own, row) for row in np.eye(len(own))])
+    return np.tensordot(weights.T, np.asarray(values, dtype=float), 1)
