@@ -1,6 +1,7 @@
 """Projections and estimates for many small areas at once, and their errors."""
 
 from demo_lib.scoring import percentage_error, score, score_methods
+from demo_lib.smallarea.blend import growth_parts, learned_weights
 from demo_lib.smallarea.components import simulate_components
 from demo_lib.smallarea.estimates import ESTIMATORS, estimate_areas
 from demo_lib.smallarea.history import History, Unavailable
@@ -10,7 +11,6 @@ from demo_lib.smallarea.methods import METHODS, AreaProjection, project_areas
 from demo_lib.smallarea.parents import project_parents
 from demo_lib.smallarea.partida import size_class_factors
 from demo_lib.smallarea.ratios import close_gap, housing_stock
-from demo_lib.smallarea.recommended import growth_parts
 from demo_lib.smallarea.regression import fit_correlation, fit_neighbours
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "growth_parts",
     "housing_stock",
     "kalman_filter",
+    "learned_weights",
     "past_errors",
     "percentage_error",
     "prediction_intervals",

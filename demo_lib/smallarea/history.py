@@ -127,6 +127,17 @@ class History:
         """What was known at an earlier count."""
         return self.only([year for year in self.years if year <= launch])
 
+    def as_counted(self, year: int) -> "History | None":
+        """The counts up to an earlier one, of the areas that it has; None if it has none."""
+        totals = self.totals.sel(year=slice(year))
+        totals = totals[totals.values[:, -1] >= 0]
+        if not totals.size:
+            return None
+        aged = self.ages is not None and year in self.ages["year"]
+        ages = self.by_age().sel(area=totals["area"], year=[year]) if aged else None
+        ages = None if ages is None or ages.isnull().any() else ages
+        return History(totals, ages, self.dates, self.parents, self.neighbours)
+
     def only(self, years: Sequence[int]) -> "History":
         """The counts of `years` alone, which sets the base period of a method."""
         if not years or not set(years) <= set(self.years):

@@ -9,9 +9,9 @@ import xarray as xr
 from demo_lib import ties
 from demo_lib.ages import Floats
 from demo_lib.errors import InputError, warn
-from demo_lib.smallarea.history import History, Unavailable, interpolate, mid_years
+from demo_lib.smallarea.blend import extra_growth
+from demo_lib.smallarea.history import History, Unavailable, interpolate, mid_years, ratio
 from demo_lib.smallarea.methods import project_areas
-from demo_lib.smallarea.recommended import extra_growth
 
 # Outside the horizons that were observed, errors grow as the horizon to this power: between a
 # random walk (0.5) and a wrong trend (1).
@@ -20,10 +20,14 @@ HORIZON_POWER = 0.75
 BETTER_INFORMED = 0.85
 # An area expected to outgrow its parent, or fall behind it, by this much a year errs √2 as far.
 FAST_PACE = 0.02
-_FEWEST_IN_CLASS, _MOST_CLASSES, _MOST_LAUNCHES = 60, 8, 6
+_FEWEST, _FEWEST_IN_CLASS, _MOST_CLASSES, _MOST_LAUNCHES = 20, 60, 8, 6
+# Half of the 80% band of ln(projected / counted) after ten years, by log10 of the area's people.
+_USUAL_MARGINS = (2, 3, 4, 5, 6), (0.45, 0.17, 0.1, 0.07, 0.06)
 
 
-def past_errors(history: History, rebuilt: xr.DataArray | None = None) -> pd.DataFrame:
+def past_errors(
+    history: History, rebuilt: xr.DataArray | None = None, *, shares: bool = False
+) -> pd.DataFrame:
     """Launch the recommended method at earlier counts, and compare it with each later one.
 
     A row has an `area`, the `launch`, the `year` of the later count, the `horizon` in years, the
@@ -32,24 +36,25 @@ def past_errors(history: History, rebuilt: xr.DataArray | None = None) -> pd.Dat
     from it, so their error is included. With just two counts there is no past: the first is
     launched with constant shares of the parents as counted.
     `rebuilt` (area, year) marks counts that were estimated from later ones, which are not scored.
+    With `shares`, the parents are always taken as counted.
     """
     if len(history.years) < 2:
         raise Unavailable("Intervals need two counts up to the launch. Add an earlier census.")
     totals = History(history.totals, None, history.dates, history.parents, history.neighbours)
     launches = history.years[1:-1]
     launches = launches[:: -int(np.ceil(len(launches) / _MOST_LAUNCHES))] if launches else []
-    frames = [_errors(totals, launch, rebuilt) for launch in launches or history.years[:1]]
+    frames = [_errors(totals, launch, rebuilt, shares) for launch in launches or history.years[:1]]
     return pd.concat(frames, ignore_index=True)
 
 
-def _errors(history: History, launch: int, rebuilt: xr.DataArray | None) -> pd.DataFrame:
+def _errors(
+    history: History, launch: int, rebuilt: xr.DataArray | None, shares: bool
+) -> pd.DataFrame:
     start = history.years.index(launch)
     counts, times, later = history.totals.values, history.times, history.years[start + 1 :]
     counted = ~np.isnan(counts[:, start])
-    if not counted.any():
+    if (past := history.as_counted(launch)) is None:
         return pd.DataFrame(columns=["area", "launch", "year", "horizon", "size", "pace", "error"])
-    known = history.totals[counted, : start + 1]
-    past = History(known, None, history.dates, history.parents, history.neighbours)
     if start:
         path = project_areas(past, range(launch, later[-1] + 2)).totals
         projected = interpolate(path.values, mid_years(path), times[start + 1 :])
@@ -58,6 +63,12 @@ def _errors(history: History, launch: int, rebuilt: xr.DataArray | None) -> pd.D
         projected = past.size[:, None] * parents[:, 1:] / np.maximum(parents[:, :1], 1e-9)
     observed = counts[counted, start + 1 :]
     scored = (projected > 0) & (observed > 0)
+    if shares:
+        ours, theirs = (past.of_parent(np.where(scored, t, 0)) for t in (projected, observed))
+        projected, scored = (
+            projected * ratio(theirs, ours),
+            scored & (past.of_parent(1.0 * scored) > 1),
+        )
     if rebuilt is not None:
         scored &= ~rebuilt.sel(area=past.areas, year=past.years).any("year").values[:, None]
     rows, columns = np.nonzero(scored)
@@ -96,7 +107,7 @@ def error_margins(
     if errors.empty:
         raise Unavailable("Intervals need an area with people in two counts on one boundary.")
     areas = errors["area"].nunique()
-    if areas < 20:
+    if areas < _FEWEST:
         warn(f"The intervals rest on the past errors of only {areas} areas, so they are rough.")
     ordered = ties.ordered(errors, "size")
     spans, misses = ordered["horizon"].to_numpy(float), ordered["error"].abs().to_numpy(float)
@@ -138,3 +149,24 @@ def prediction_intervals(
     tails: Sequence[float] = np.round([(1 - level) / 2, (1 + level) / 2], 10).tolist()
     signs = xr.DataArray([-1, 1], {"quantile": tails})
     return (totals * np.exp(totals.copy(data=margins) * signs)).rename("population")
+
+
+def usual_margins(sizes: Floats, horizons: Floats) -> Floats:
+    """What `error_margins` would be for areas that have no past, from the panels of other countries."""
+    by_size = np.interp(np.log10(np.maximum(sizes, 1)), *_USUAL_MARGINS)
+    return by_size[:, None] * (np.maximum(horizons, 0) / 10) ** HORIZON_POWER
+
+
+def share_margins(history: History, years: np.ndarray, counted: History | None = None) -> Floats:
+    """Half of the 80% band of the logarithm of each area's share of its parent, by area and year.
+
+    They come from the past errors of the `counted` areas, which by default are all of them.
+    """
+    known, horizons = counted or history, years + 0.5 - history.times[-1]
+    errors = past_errors(known, shares=True) if len(known.years) > 1 else pd.DataFrame()
+    if errors.empty or errors["area"].nunique() < _FEWEST:
+        margins = usual_margins(history.size, horizons)
+    else:
+        margins = error_margins(errors, history.size, horizons)
+    others = 1 - ratio(history.size, history.of_parent(history.size))
+    return margins * (_widening(_pace(history)) * np.minimum(2 * others, 1))[:, None]

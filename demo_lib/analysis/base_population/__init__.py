@@ -24,4 +24,6 @@ from demo_lib.analysis.base_population.rates import (
     launch_migrants,
     reconciled_deaths,
     reconciled_fertility,
+    smooth_migrants,
+    steady_residual,
 )

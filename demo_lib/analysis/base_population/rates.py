@@ -19,6 +19,7 @@ from demo_lib.analysis.shared.given import life_table_rules, mortality_is_given
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import InputError, listing, warn
 from demo_lib.fertility import fertility_rates
+from demo_lib.indirect.accounts import plausible_migrants
 from demo_lib.migration import spread_migrants
 from demo_lib.mortality import death_rates, life_table
 from demo_lib.mortality.measures import fill_sparse_deaths
@@ -105,6 +106,46 @@ def launch_migrants(study: Study, grid: AgeGrid) -> xr.DataArray:
     history = _history(study, "migration")
     if history is None or not history.changed or len(history.counts) < 2:
         return net_migrants(study, grid)
+    return _reconciled_migrants(study, history, grid)
+
+
+def smooth_migrants(study: Study, grid: AgeGrid) -> xr.DataArray:
+    """The same on single ages, without what is too rough by age or too old to be migration.
+
+    They are raised or lowered as the population has changed since those years.
+    """
+    history = _history(study, "migration")
+    if history is None or len(history.counts) < 2:
+        residual = net_migrants(study, grid).transpose("sex", "age")
+        return residual.copy(data=plausible_migrants(residual.values))
+    start, end = last_interval(study, history.counts)
+    people = history.accounts.population.sum(["sex", "age"])
+    growth = people.sel(year=study.launch).item() / people.sel(year=slice(start, end)).mean().item()
+    return _reconciled_migrants(study, history, grid) * growth
+
+
+def steady_residual(study: Study, grid: AgeGrid) -> xr.DataArray | None:
+    """What censuses have added each year at each age, migrants and all, for the launch's people.
+
+    It is the mean since the first census. None unless the base is a reconciled census.
+    """
+    history = _history(study, "migration")
+    if (
+        history is None
+        or len(history.counts) < 2
+        or history.counts[-1] in study.years("population")
+    ):
+        return None
+    made, span = history.accounts, {"year": slice(history.counts[0], history.counts[-1] - 1)}
+    added = made.migrants + made.closure
+    people = made.population.sum(["sex", "age"])
+    yearly = (added.sel(span) / people.sel(span)).mean("year") * people.sel(
+        year=study.launch
+    ).item()
+    return spread_migrants(yearly, grid)
+
+
+def _reconciled_migrants(study: Study, history: History, grid: AgeGrid) -> xr.DataArray:
     start, end = last_interval(study, history.counts)
     after = history.accounts.migrants.sel(year=slice(start, end - 1)).mean("year")
     # Half of those who end a year at an age moved before their birthday.

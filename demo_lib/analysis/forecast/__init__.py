@@ -1,11 +1,28 @@
 """Chapter 7: future rates on every path, and the stochastic forecast."""
 
 from demo_lib.analysis.forecast.backtests import track_record
+from demo_lib.analysis.forecast.fading import (
+    following_migrants,
+    recent_migrants,
+    recommended_migrants,
+    single_base,
+    usual_migrants,
+)
 from demo_lib.analysis.forecast.history import (
     FERTILITY_SERIES,
     MIGRATION_SERIES,
     MORTALITY_SERIES,
     migration_periods,
+)
+from demo_lib.analysis.forecast.leaders import can_project, has_rates, leader
+from demo_lib.analysis.forecast.learned import (
+    LEARNED,
+    following_rates,
+    launch_of,
+    learned_rates,
+    measure,
+    rates_at,
+    un_paths,
 )
 from demo_lib.analysis.forecast.migration import (
     international_model,

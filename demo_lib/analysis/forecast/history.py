@@ -84,7 +84,7 @@ def mortality_years(study: Study) -> list[int]:
 
 def fertility_years(study: Study) -> list[int]:
     """The years up to the launch that have fertility rates, from one source."""
-    given = [year for year in study.years("fertility", by=("age",)) if year <= study.launch]
+    given = rate_years(study, "fertility")
     counted = _exposed_years(study, "births", ("age",))
     return max(given, counted, key=lambda years: (long_enough(years), years[-1:], len(years)))
 
@@ -182,11 +182,13 @@ def _at_risk(study: Study, kind: str, years: Sequence[int]) -> xr.DataArray:
 
 
 def _exposed_years(study: Study, kind: str, by: Sequence[str]) -> list[int]:
+    """A period is one observation, at its middle: as yearly steps it would show no trend."""
     years = [year for year in study.years(kind, by=by) if year <= study.launch]
     counted = population_years(study) if years else []
     if len(counted) < 2:
         return []
-    return [year for year in years if counted[0] <= year <= counted[-1] + _REACH]
+    middles = {min(int(exposure_year(study, kind, year)), study.launch) for year in years}
+    return [year for year in sorted(middles) if counted[0] <= year <= counted[-1] + _REACH]
 
 
 def _events(study: Study, kind: str, years: Sequence[int], by: Sequence[str]) -> xr.DataArray:

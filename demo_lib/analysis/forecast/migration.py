@@ -11,6 +11,7 @@ from demo_lib.analysis.base_population import (
     launch_migrants,
 )
 from demo_lib.analysis.forecast import history
+from demo_lib.analysis.forecast.fading import recommended_migrants
 from demo_lib.analysis.forecast.rates import Areas, at_area, for_areas
 from demo_lib.analysis.migration import directions, given_migrants
 from demo_lib.analysis.shared.dates import projected_years
@@ -66,6 +67,8 @@ def migration_models(study: Study, grid: AgeGrid, area: str | None = None) -> li
     path = migration_path(local)
     if path == "forecast":
         return _fitted(study, local.area, grid)
+    if path == "recommended":
+        return [Forecast.fixed(spread_migrants(recommended_migrants(local), grid))]
     if path == "residual":
         return [Forecast.fixed(launch_migrants(local, grid))]
     if path == "given":

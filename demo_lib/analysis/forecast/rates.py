@@ -12,6 +12,7 @@ from demo_lib.analysis.base_population import (
     launch_life_tables,
 )
 from demo_lib.analysis.forecast import history
+from demo_lib.analysis.forecast.learned import LEARNED, learned_rates
 from demo_lib.analysis.forecast.trends import trend_fertility, trend_mortality
 from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.shared.dates import in_years, projected_years
@@ -93,6 +94,8 @@ def mortality_model(study: Study, area: str | None = None) -> Forecast:
 
     def build() -> Forecast:
         rules = life_table_rules(study)
+        if path in LEARNED:
+            return Forecast.fixed(learned_rates(local, "e0", path))
         if path == "constant":
             latest = launch_life_tables(local)["mx"].isel(year=-1, drop=True)
             return Forecast.fixed(extended(latest, **rules))
@@ -125,6 +128,8 @@ def fertility_model(study: Study, area: str | None = None) -> Forecast:
     local, settings = at_area(study, area), study.settings
 
     def build() -> Forecast:
+        if settings.fertility_path in LEARNED:
+            return Forecast.fixed(learned_rates(local, "tfr", settings.fertility_path))
         if settings.fertility_path == "constant":
             return Forecast.fixed(launch_fertility(local).isel(year=-1, drop=True))
         if settings.fertility_path == "trend":

@@ -5,6 +5,7 @@ from demo_lib.analysis.reconciliation.areas import (
     NEEDS,
     all_histories,
     area_history,
+    areas_with_rates,
     doubts_about_deaths,
     reconciled_history,
 )

@@ -81,7 +81,7 @@ def inner_histories(study: Study) -> dict[str, History]:
 
     def compute() -> dict[str, History]:
         found: dict[str, History] = {}
-        for code in _with_tables(study):
+        for code in areas_with_rates(study):
             local = study.at(code)
             try:
                 found |= {code: reconciled_history(local)} if HISTORY.met(local) else {}
@@ -99,11 +99,12 @@ def all_histories(study: Study) -> dict[str, History]:
     while waiting:
         outer = waiting.pop(0)
         found |= inner_histories(outer)
-        waiting += map(study.at, _with_tables(outer))
+        waiting += map(study.at, areas_with_rates(outer))
     return found
 
 
-def _with_tables(study: Study) -> list[str]:
+def areas_with_rates(study: Study) -> list[str]:
+    """The areas just inside the study's for which some table tells of mortality by age."""
     if not (children := study.areas.children(study.area)):
         return []
     kinds = ("deaths", "mortality", "children")

@@ -16,6 +16,9 @@ from demo_lib.raking import rake
 from demo_lib.study import Study
 from demo_lib.study.areas import is_unspecified
 
+# A place with fewer people can appear between censuses without being carved from another.
+_VILLAGE = 500
+
 
 @dataclass(frozen=True)
 class Past:
@@ -53,12 +56,18 @@ def stable_areas(study: Study, years: Sequence[int], areas: Sequence[str]) -> di
 
 
 def past_census(
-    study: Study, year: int, areas: Sequence[str], by: tuple[str, ...] = ("sex", "age")
+    study: Study,
+    year: int,
+    areas: Sequence[str],
+    by: tuple[str, ...] = ("sex", "age"),
+    *,
+    refuse: bool = True,
 ) -> Past:
     """The census of `year` for `areas`, which have one at the launch, on today's boundaries.
 
     A new area's past comes from its localities where the study has them, and otherwise from its
-    parents in `splits`. A new area with neither is refused.
+    parents in `splits`. A locality with neither has no past, and a larger area is refused
+    unless `refuse` is false.
     """
     peers = _peers(study, areas)
     reported = set(study.areas_in("census", year, by))
@@ -78,11 +87,10 @@ def past_census(
     missed = _missed(study, set(today) - set(old), year)
     new = sorted(set(today) - set(old) - missed)
     sources = {code: counted_parents(code, parents, set(old) | missed) for code in new}
-    if orphans := [c for c in new if not sources[c] and c not in localities and c in set(areas)]:
-        raise InputError(
-            f"{named(study, orphans, 20)}: in the {study.launch} census but not in that of {year}. "
-            "Name the area that each was carved from in a `splits` table (columns area, parent)."
-        )
+    wanted = set(areas)
+    orphans = [c for c in new if not sources[c] and c not in localities and c in wanted]
+    _allow_new(study, year, orphans, refuse)
+    new = sorted(set(new) - set(orphans))
     earlier = _added_up(study, year, {code: summed.get(code, [code]) for code in old}, by)
     keys = tuple(
         key for key in by if len(counted(study, today, study.launch, (key,))) == len(today)
@@ -110,6 +118,26 @@ def past_census(
     ]
     changes = pd.DataFrame(rows, columns=["area", "name", "parents", "source"])
     return Past(past, changes, {code: sorted(sources[code]) for code in changes["area"]})
+
+
+def is_locality(code: str) -> bool:
+    """Whether this is INEGI's code of a locality, which may be founded or abandoned at any time."""
+    return len(code) == 9 and inegi_parent(code) is not None
+
+
+def _allow_new(study: Study, year: int, codes: list[str], refuse: bool) -> None:
+    if not codes:
+        return
+    sizes = study.counts("census", study.launch, codes, by=()).to_series()
+    large = [code for code in codes if not is_locality(code) and sizes[code] >= _VILLAGE]
+    absent = f"in the {study.launch} census but not in that of {year}."
+    remedy = "Name the area that each was carved from in a `splits` table (columns area, parent)."
+    if large and refuse:
+        raise InputError(f"{named(study, large, 20)}: {absent} {remedy}")
+    warn(
+        f"{named(study, large or codes)}: {absent} New places set off from their first count, and "
+        "grow as their neighbours do." + f" {remedy}" * bool(large)
+    )
 
 
 def _peers(study: Study, areas: Sequence[str]) -> list[str]:

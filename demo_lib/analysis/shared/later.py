@@ -1,15 +1,16 @@
 """A projection beside what came later: the same date, the same areas and ages, and its error."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from demo_lib.ages import align_ages
-from demo_lib.analysis.shared.dates import at_time, census_time
+from demo_lib.ages import SEXES, align_ages
+from demo_lib.analysis.shared.dates import at_time, census_time, nearest_years
 from demo_lib.scoring import percentage_error
 from demo_lib.study import Study
+from demo_lib.study.arrays import finest_grid, to_array
 
 
 def later_years(study: Study, kind: str, by: tuple[str, ...] | None = None) -> list[int]:
@@ -48,3 +49,30 @@ def beside(
     return xr.Dataset(
         {"projected": ours, "observed": theirs, "error": percentage_error(ours, theirs)}
     )
+
+
+def official_tables(
+    study: Study, areas: Sequence[str], merged: Mapping[str, str], time: float
+) -> dict[str, xr.DataArray]:
+    """Each `official` projection at the date; NaN for a merged area that it has only a part of."""
+    found: dict[str, xr.DataArray] = {}
+    for layer in study.layers("official"):
+        frame = layer.frame[layer.frame["area"].isin(list(merged))]
+        labels = frame["method"].fillna("") if "method" in frame else np.full(len(frame), "")
+        for label, rows in frame.groupby(labels):
+            years = np.sort(rows["year"].unique())
+            if not years[0] <= time <= years[-1] + 1:
+                continue
+            years = np.array(nearest_years(years, time))
+            rows = rows[rows["year"].isin(years)]
+            codes = sorted(set(rows["area"]) | set(areas))
+            axes: dict[str, object] = {"area": codes, "year": years}
+            if "sex" in rows and "age" in rows:
+                axes |= {"sex": SEXES, "age": finest_grid([(layer, rows)])}
+            table = to_array(rows, "population", axes, prorate=True)
+            whole = rows.groupby("area")["year"].nunique().reindex(codes).to_numpy() == len(years)
+            table = table.where(xr.DataArray(whole, {"area": codes}))
+            name = f"official: {label}" if label else "official"
+            name += f" ({len(found) + 1})" * (name in found)
+            found[name] = merge_areas(at_time(table, time), merged)
+    return found

@@ -16,7 +16,7 @@ FORMAT = 1
 CHAPTERS = (
     *("foundations", "evaluation", "mortality", "fertility", "migration", "reconciliation"),
     *("base_population", "projection", "forecast", "multiregional", "regions", "municipalities"),
-    *("small_areas", "estimates", "annuities"),
+    *("small_areas", "outlook", "estimates", "annuities"),
 )
 INDICATOR_COLUMNS = ["area", "year", "sex", "indicator", "value"]
 

@@ -96,7 +96,7 @@ def study_neighbours(study: Study) -> dict[str, list[str]]:
 
 
 def _territory(study: Study) -> Territory:
-    states = parts_of(study, study.area) if _is_nation(study) else [study.area]
+    states = _holders(study)
     parts = {state: parts_of(study, state) for state in states}
     every = [code for codes in parts.values() for code in codes]
     present = set(counted(study, every, study.launch))
@@ -110,19 +110,48 @@ def _territory(study: Study) -> Territory:
     return Territory(found, left_out)
 
 
-def _is_nation(study: Study) -> bool:
-    """Whether the municipalities lie two levels down, under states."""
-    if study.area in STATES:
-        return False
-    inner = [code for code in study.areas.children(study.area) if study.areas.children(code)]
+def levels(study: Study) -> list[dict[str, list[str]]]:
+    """From the study's area down, the areas of each level that have parts, and those parts."""
+
+    def compute() -> list[dict[str, list[str]]]:
+        found, codes = [], [study.area]
+        while level := {code: parts for code in codes if (parts := parts_of(study, code))}:
+            found.append(level)
+            codes = [code for parts in level.values() for code in parts]
+        return found
+
+    return study.remember("levels", compute)
+
+
+def _holders(study: Study) -> list[str]:
+    """The areas whose parts are the study's small areas.
+
+    In Mexico they are the states. Elsewhere they are the lowest level that has a `control` or,
+    if none has, the lowest whose parts are counted at the launch and before it.
+    """
+    nested = [] if study.area in STATES else levels(study)
+    if len(nested) < 2:
+        return [study.area]
+    tiers = [[study.area], *([c for parts in level.values() for c in parts] for level in nested)]
     if study.area == NATION:
-        return bool(inner)
-    controlled = set(study.areas_in("control")) if inner else set()
-    if controlled.isdisjoint(inner):
-        return False
-    # A state's municipalities may have controls and localities too, but by wider ages.
-    state = next(code for code in inner if code in controlled)
-    return study.area not in controlled or _ages(study, state) >= _ages(study, study.area)
+        return tiers[1]
+    controlled = set(study.areas_in("control"))
+    given = [
+        (_ages(study, code), depth)
+        for depth, level in enumerate(nested)
+        for code in [code for code in level if code in controlled][:1]
+    ]
+    if given:
+        # A state's municipalities may have controls and localities too, but by wider ages.
+        return tiers[max(given)[1]]
+    years = [year for year in study.years_anywhere("census") if year < study.launch]
+    for depth in range(len(nested) - 1, 0, -1):
+        holders = counted(study, tiers[depth], study.launch)
+        divided = [c for c in holders if counted(study, nested[depth].get(c, []), study.launch)]
+        earlier = not years or any(counted(study, tiers[depth + 1], year) for year in years)
+        if earlier and 2 * len(divided) > len(holders):
+            return tiers[depth]
+    return [study.area]
 
 
 def _ages(study: Study, area: str) -> int:

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from demo_lib.ages import SEXES, AgeGrid, common_grid, regroup
+from demo_lib.ages import AgeGrid, common_grid, regroup
 from demo_lib.analysis.shared.boundaries import stable_areas
 from demo_lib.analysis.shared.dates import at_time, census_time, nearest_years
-from demo_lib.analysis.shared.later import merge_areas
+from demo_lib.analysis.shared.later import merge_areas, official_tables
 from demo_lib.analysis.shared.territory import counted, named, territory
 from demo_lib.analysis.small_areas.events import BY_AGE
 from demo_lib.analysis.small_areas.inputs import (
@@ -22,7 +22,6 @@ from demo_lib.analysis.small_areas.methods import method_options, run_each
 from demo_lib.errors import InputError, listening, warn
 from demo_lib.smallarea import METHODS, History, project_areas, project_parents
 from demo_lib.study import Study
-from demo_lib.study.arrays import finest_grid, to_array
 
 BROAD_AGES = AgeGrid((0, 15, 30, 45, 65))
 SIZES = np.array([0, 2_500, 10_000, 50_000, 250_000])
@@ -76,7 +75,9 @@ def _backtest(
 ) -> Backtest:
     history, time = study_history(study), census_time(study, year)
     merged = stable_areas(study, [study.launch, year], history.areas.tolist())
-    official = {} if parents is None else _official(study, history, merged, time)
+    official = (
+        {} if parents is None else official_tables(study, history.areas.tolist(), merged, time)
+    )
     parents = project_parents(history, [year - 1, year]) if parents is None else parents
     years = nearest_years(parents["year"].values, time)
     found, rules, skipped = run_each(
@@ -133,30 +134,3 @@ def _observed(
         return observed, None
     by_age = merge_areas(study.counts("census", year, codes, BY_AGE), merged)
     return observed, by_age.sel(area=scored).assign_coords(size=("area", classes))
-
-
-def _official(
-    study: Study, history: History, merged: dict[str, str], time: float
-) -> dict[str, xr.DataArray]:
-    """Each `official` projection at the date; NaN for a merged area that it has only a part of."""
-    found: dict[str, xr.DataArray] = {}
-    for layer in study.layers("official"):
-        frame = layer.frame[layer.frame["area"].isin(list(merged))]
-        labels = frame["method"].fillna("") if "method" in frame else np.full(len(frame), "")
-        for label, rows in frame.groupby(labels):
-            years = np.sort(rows["year"].unique())
-            if not years[0] <= time <= years[-1] + 1:
-                continue
-            years = np.array(nearest_years(years, time))
-            rows = rows[rows["year"].isin(years)]
-            codes = sorted(set(rows["area"]) | set(history.areas))
-            axes: dict[str, object] = {"area": codes, "year": years}
-            if "sex" in rows and "age" in rows:
-                axes |= {"sex": SEXES, "age": finest_grid([(layer, rows)])}
-            table = to_array(rows, "population", axes, prorate=True)
-            whole = rows.groupby("area")["year"].nunique().reindex(codes).to_numpy() == len(years)
-            table = table.where(xr.DataArray(whole, {"area": codes}))
-            name = f"official: {label}" if label else "official"
-            name += f" ({len(found) + 1})" * (name in found)
-            found[name] = merge_areas(at_time(table, time), merged)
-    return found

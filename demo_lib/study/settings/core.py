@@ -24,7 +24,7 @@ def _years(value: Any) -> Any:
 
 
 Years = Annotated[tuple[int, ...], BeforeValidator(_years), Field(min_length=1)]
-RatePath = Literal["constant", "trend", "lee_carter", "given"]
+RatePath = Literal["recommended", "un", "constant", "trend", "lee_carter", "given"]
 
 
 class CoreSettings(Group):
@@ -35,13 +35,30 @@ class CoreSettings(Group):
         "en", description="Language of table headings, figure labels, verdicts and the summary."
     )
     mortality_path: RatePath | None = Field(
-        None, description="Future mortality; `given` reads the tables' rates after the launch."
+        None,
+        description="Future mortality. `un` is the UN's hierarchical model, and `given` reads the "
+        "tables' rates after the launch. Unset: `recommended` in `projection` and `outlook`.",
     )
-    fertility_path: RatePath | None = Field(
-        None, description="Future fertility; `given` reads the tables' rates after the launch."
+    fertility_path: RatePath | None = Field(None, description="Future fertility, in the same way.")
+    migration_path: Literal["recommended", "none", "residual", "forecast", "given"] | None = Field(
+        None,
+        description="Future migration. `residual` repeats what the last two counts imply, and "
+        "`recommended` lets it fade.",
     )
-    migration_path: Literal["none", "residual", "forecast", "given"] | None = Field(
-        None, description="Future migration; `residual` repeats what the last two counts imply."
+    horizon_e0: float | None = Field(
+        None,
+        ge=30,
+        le=100,
+        description="In `projection` and `outlook`, the life expectancy (the mean of the sexes) "
+        "that the study's area reaches at the horizon. Unset: that of its path.",
+    )
+    horizon_tfr: float | None = Field(
+        None, ge=0.1, le=10, description="Total fertility at the horizon, in the same way."
+    )
+    net_migrants: float | None = Field(
+        None,
+        description="In `projection` and `outlook`, the net migrants of the study's area in every "
+        "year. Unset: those of its path.",
     )
     paths: int = Field(1000, ge=10, le=100_000, description="Simulated paths in a forecast.")
     seed: int = Field(2003, ge=0, description="Seed of every simulation.")

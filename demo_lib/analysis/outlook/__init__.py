@@ -1,0 +1,15 @@
+"""The outlook: one forecast of a study's area and of every area inside it."""
+
+from demo_lib.analysis.outlook.assumed import Assumptions, future_of, in_steps
+from demo_lib.analysis.outlook.bands import outlook_bands
+from demo_lib.analysis.outlook.central import (
+    COMPONENTS,
+    INNER_AREAS,
+    NEEDS,
+    OUTLOOK,
+    Outlook,
+    by_components,
+    central_outlook,
+)
+from demo_lib.analysis.outlook.cohorts import own_cohorts
+from demo_lib.analysis.outlook.tables import say_distance

@@ -1,0 +1,84 @@
+"""What the outlook's growth is made of, and how far other projections lie from it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from demo_lib.analysis.outlook.central import OUTLOOK, by_components, central_outlook
+from demo_lib.analysis.outlook.cohorts import own_cohorts, projected
+from demo_lib.analysis.shared.ledger import Ledger
+from demo_lib.errors import InputError, listening, warn
+from demo_lib.study import Study
+
+
+def components(study: Study) -> xr.Dataset:
+    """Births, deaths and net migrants by area, in the twelve months from each mid-year."""
+    cohorts = central_outlook(study).cohorts
+    events = {"births": "births", "deaths": "deaths", "net_migrants": "migrants"}
+    years = own_cohorts(study).projection.births["year"].values
+
+    def yearly(name: str) -> xr.DataArray:
+        tables = [getattr(own.projection, name).values for own in cohorts.values()]
+        sums = [table.reshape(len(years), -1).sum(axis=1) for table in tables]
+        return xr.DataArray(sums, {"area": list(cohorts), "year": years})
+
+    return xr.Dataset({column: yearly(name) for column, name in events.items()})
+
+
+def contributions(study: Study) -> pd.DataFrame:
+    """The total at the horizon as each assumption is `added` to those before it.
+
+    The first holds the launch's rates, with no migration: it is the momentum of the age structure.
+    """
+    own = own_cohorts(study)
+    assumed = own.assumed
+    held = {
+        "survival": assumed.survival * 0 + assumed.survival.values[0],
+        "fertility": assumed.fertility * 0 + assumed.fertility.values[0],
+        "migrants": assumed.migrants * 0,
+    }
+    totals = {"At the launch": assumed.base.values.sum()}
+    labels = ["The launch's ages and rates", "Change in mortality", "Change in fertility"]
+    for at, label in enumerate(labels):
+        variant = replace(assumed, **dict(list(held.items())[at:]))
+        totals[label] = projected(study, variant).projection.population.values[-1].sum()
+    totals["Migration"] = own.projection.population.values[-1].sum()
+    total = pd.Series(totals).rename_axis("component")
+    return pd.DataFrame({"total": total, "added": total.diff()})
+
+
+def say_distance(study: Study, out: Ledger, totals: xr.DataArray) -> None:
+    """Enter how far another chapter's `totals`, by year and perhaps by area, lie from the outlook."""
+    year = int(totals["year"][-1])
+    if not OUTLOOK.met(study):
+        return
+    try:
+        with listening():  # the outlook's own chapter gives its doubts
+            if "area" not in totals.dims and by_components(study):
+                ours = own_cohorts(study).projection.population.sum(["sex", "age"])
+            else:
+                ours = central_outlook(study).totals
+                ours = ours if "area" in totals.dims else ours.sel(area=study.area, drop=True)
+    except InputError as error:
+        warn(f"There is no outlook to compare with. {error}")
+        return
+    theirs, ours = xr.align(totals.sel(year=year, drop=True), ours.sel(year=year, drop=True))
+    if not ours.values.any():
+        return
+    gap = 100 * (theirs.values.sum() / ours.values.sum() - 1)
+    if "area" not in totals.dims:
+        template = (
+            "In {year} this projection lies {gap:+.1f}% from the outlook of {total:,.0f} people, "
+            "which is the figure to use."
+        )
+        out.finding(template, year=year, gap=round(gap, 9), total=ours)
+        return
+    out.finding(
+        "In {year} these areas together lie {gap:+.1f}% from the outlook, which is the figure to "
+        "use, and the typical one {typical:.1f}%.",
+        year=year,
+        gap=round(gap, 9),
+        typical=100 * np.nanmedian(abs(theirs / ours.where(ours > 0) - 1)),
+    )
