@@ -70,7 +70,7 @@ def order_search() -> list[Result]:
         same = sum(ours == tuple(theirs) for ours, theirs in zip(found, peer[1], strict=True))
         note = f"the same order in {same} of {SERIES}"
         results.append(
-            Result("ARIMA order search, over R's auto.arima", seconds / peer[0], note=note)
+            Result("ARIMA order search, over R's auto.arima", seconds / peer[0], 3, note=note)
         )
     return results
 

@@ -10,7 +10,7 @@ from typing import Any
 MOVED = {
     "analysis.base_population_parts": "analysis.base_population.inner_areas",
     "analysis.boundaries": "analysis.shared.boundaries",
-    "analysis.controls": "analysis.shared.controls",
+    "analysis.controls": "analysis.outlook.controls",
     "analysis.evaluation_children": "analysis.evaluation.children",
     "analysis.evaluation_correction": "analysis.evaluation.correction",
     "analysis.evaluation_tables": "analysis.evaluation.tables",

@@ -17,7 +17,7 @@ import pandas as pd
 from scipy.optimize import least_squares, minimize, nnls
 
 from demo_lib.world import hierarchical as un
-from demo_lib.world.errors import margin
+from demo_lib.world.errors import margin, migration_scale
 from demo_lib.world.fitted import FILE, broken_line
 from demo_lib.world.pooled import lasting_migration, pooled_e0, pooled_tfr
 
@@ -110,15 +110,15 @@ def median_fit(
     return named(found.x)
 
 
-def band_fit(levels: np.ndarray, misses: np.ndarray, knots: list, ahead: Any = 10.0) -> dict:
-    """The `margin` that 80% of the misses stay within, by quantile regression."""
+def band_fit(levels: np.ndarray, misses: np.ndarray, knots: list, ahead: Any = 10.0, held: float = 0.8) -> dict:
+    """The `margin` that the share `held` of the misses stay within, by quantile regression."""
 
     def named(logs: np.ndarray) -> dict:
         return {"margin_at": knots, "margin": np.exp(logs[1:]), "power": logs[0]}
 
     def loss(logs: np.ndarray) -> float:
         over = abs(misses) - margin("", levels, ahead, named(logs))
-        return np.nanmean(np.maximum(0.8 * over, -0.2 * over)) / np.nanmean(abs(misses))
+        return np.nanmean(np.maximum(held * over, (held - 1) * over)) / np.nanmean(abs(misses))
 
     start = np.append(0.8, np.full(len(knots), np.log(np.nanquantile(abs(misses), 0.8))))
     found = named(minimize(loss, start, method="Powell").x)
@@ -148,7 +148,10 @@ def fit_levels(world: World) -> dict:
     start |= {"persistence_at": [2, 5], "persistence": [0.4, 0.7]}
     tfr = median_fit(lambda c: pooled_tfr(past, AHEAD, fit=c) - future, start, 0.08)
     missed = np.log(pooled_tfr(past, AHEAD, fit=tfr) / future)
-    return found | {"tfr": tfr, "tfr_error": band_fit(past[:, -1:], missed, TFR_KNOTS, ahead)}
+    # Fertility surprises many countries at once. A band that holds 80% in those decades holds more
+    # of all decades together.
+    errors = band_fit(past[:, -1:], missed, TFR_KNOTS, ahead, held=0.84)
+    return found | {"tfr": tfr, "tfr_error": errors}
 
 
 def fit_revisions(world: World) -> dict:
@@ -168,10 +171,8 @@ def fit_migration(world: World) -> dict:
     )
     missed = np.cumsum(recent * lasting_migration(middles, recent > 0, fading) - future, axis=1)
     sizes = np.log10(launches(world.people)[0][:, -1:])
-    return {
-        "migration": fading,
-        "migration_error": band_fit(sizes, missed, [6, 7, 8], middles + 2.5),
-    }
+    errors = band_fit(sizes, missed / migration_scale(recent / 5), [6, 7, 8], middles + 2.5)
+    return {"migration": fading, "migration_error": errors}
 
 
 def fit_patterns(world: World) -> dict:

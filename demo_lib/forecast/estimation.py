@@ -179,8 +179,13 @@ def _maximum_likelihood(
     trend = np.arange(len(series), dtype=float) ** d
     line = simple.constant * trend + (series.iloc[0] if d else 0.0)
     scaled = (series.to_numpy() - line) / unit
+    estimates = None
+    if np.isfinite(beat) and not series.hasnans:
+        estimates = _promising(np.diff(scaled, d), order, constant, beat - 2 * n * np.log(unit))
+        if estimates is None:
+            return None
     model = SARIMAX(scaled, trend if constant else None, order=order, concentrate_scale=True)
-    estimates = _optimise(model)
+    estimates = _optimise(model) if estimates is None else estimates
     if estimates is None:
         return None
     loglik = model.loglike(estimates) - n * np.log(unit)
@@ -213,6 +218,18 @@ def _maximum_likelihood(
         residuals=pd.Series(errors, series.index).loc[simple.residuals.index],
         shocks=result.smoothed_state_disturbance[0, len(series) - 1 - q : -1] * unit,
     )
+
+
+def _promising(changes: Floats, order: Order, constant: bool, beat: float) -> Floats | None:
+    """The estimates of an order that the search would take. This quick fit rules out most."""
+    from demo_lib.forecast.likelihood import quick_fit
+
+    p, _, q = order
+    estimates, loglik = quick_fit(changes, p, q, constant)
+    k, (ar, ma) = len(estimates) + 1, np.split(estimates[int(constant) :], [p])
+    aicc = -2 * loglik + 2 * k * len(changes) / (len(changes) - k - 1)
+    stable = max(largest_root(ar), largest_root(-ma)) <= _NEAR_UNIT_ROOT
+    return estimates if stable and aicc < beat - _TIED else None
 
 
 def _step(model: Any, estimates: Floats) -> float:

@@ -20,6 +20,10 @@ from demo_lib.mortality import (
     life_table_from_survivors,
 )
 
+# The highest total fertility observed lies at most this far from the floor to the ceiling.
+_NEAR_CEILING = 0.8
+_FASTEST_FALL = 0.2
+
 
 def fading_change(yearly_change: Any, elapsed: Any, half_life: float) -> Any:
     """The total of a yearly change that halves every `half_life` years.
@@ -88,7 +92,9 @@ def fertility_trend(
     latest = fx.isel(year=-1, drop=True)
     tfr = total_fertility(fx)
     inside = ((tfr > floor) & (tfr < ceiling)).all("year")
-    share = ((tfr - floor) / (ceiling - floor)).where(inside, 0.5)
+    # Near the ceiling a small fall is a long way in logits, and would pass for a collapse.
+    top = np.maximum(ceiling, floor + (tfr.max("year") - floor) / _NEAR_CEILING)
+    share = ((tfr - floor) / (top - floor)).where(inside, 0.5)
     logit = np.log(share / (1 - share))
     pace = _yearly_change(logit)
     if fx.sizes["year"] == 1:
@@ -100,10 +106,21 @@ def fertility_trend(
         )
     elif (pace >= 0).any():
         warn("Total fertility did not fall in the years observed, so it is held constant.")
-    curve = floor + (ceiling - floor) / (
-        1 + np.exp(-logit.isel(year=-1, drop=True) - pace * elapsed)
-    )
+    curve = floor + (top - floor) / (1 + np.exp(-logit.isel(year=-1, drop=True) - pace * elapsed))
     level = curve.where(inside & (pace < 0), tfr.isel(year=-1, drop=True))
+    if (inside & (pace < 0) & (top > ceiling)).any():
+        warn(
+            f"Total fertility has been near its ceiling, {ceiling:g}, which is raised so that the "
+            "trend does not collapse."
+        )
+    if (
+        level.sizes["year"] > 1
+        and (level.diff("year") < -_FASTEST_FALL * elapsed.diff("year") - 1e-9).any()
+    ):
+        warn(
+            "On its trend, total fertility falls by over one child in five years, which few "
+            "countries have done. Compare `fertility_path: recommended`."
+        )
     fit = fit_gompertz(fx, latest)
     a = fading_change(_yearly_change(fit.level), elapsed, half_life)
     b = np.exp(fading_change(_yearly_change(np.log(fit.slope)), elapsed, half_life))

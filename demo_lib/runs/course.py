@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from demo_lib.analysis.chapters import lacks, preflight
+from demo_lib.analysis.shared.needs import missing
 from demo_lib.bundle import NOTEBOOKS
 from demo_lib.errors import InputError, listening, suggestion
 from demo_lib.study import Study
@@ -82,7 +83,7 @@ def plan(study: Study, chapters: dict[str, Path], *, required: bool) -> Plan:
         study.check()
         for name, file in chapters.items():
             try:
-                if remedies := lacks(study, name):
+                if remedies := lacks(study, name) or _released_copy_lacks(study, name, file):
                     skipped[name] = remedies
                 else:
                     preflight(study, name)
@@ -103,3 +104,12 @@ def require_chapters(planned: Plan) -> Plan:
         needs = (f"{name} needs {'; '.join(what)}." for name, what in planned.skipped.items())
         raise InputError("The study's tables support no chapter.", *needs)
     return planned
+
+
+def _released_copy_lacks(study: Study, name: str, file: Path) -> list[str]:
+    """The lesson on forecasts of version 0.1.0 cannot run on mortality alone."""
+    if name != "forecast" or b"write_results" in file.read_bytes():
+        return []
+    from demo_lib.analysis.forecast import POPULATION
+
+    return missing(study, POPULATION)

@@ -1,4 +1,4 @@
-"""The growth behind the recommended totals: a blend of trends, with weights learned from the past."""
+"""The growth behind the recommended totals: a blend of trends, with learned weights."""
 
 import numpy as np
 import pandas as pd
@@ -68,15 +68,15 @@ def growth_parts(history: History) -> xr.Dataset:
     """The yearly rates behind the recommended totals, by area and over its parent's.
 
     `own` is the area's trend, `nearby` that of its neighbours, and `trend` their blend by size.
-    `signals` is what its launch ages add. `expected` is the outcome, in the first year.
+    For ten years the area outgrows its parent by 0.6 `trend` + `signals` a year, before all are
+    scaled to the parent. So `signals` is what its ages, its size and the learned weights add.
     """
     recent, earlier, nearby, known, _ = _paces(history)
     own, trust = (recent + earlier) / 2, history.size / (history.size + EVEN_SIZE)
     parent = own - _over_parent(history, own[:, None], history.size * known)[:, 0]
     parts = {"own": np.where(known, own, np.nan), "nearby": nearby}
     parts = {n: r - parent for n, r in (parts | {"trend": nearby + trust * (own - nearby)}).items()}
-    parts["signals"] = trust * _signals(history)
-    parts["expected"] = extra_growth(history, np.ones(1))[0][:, 0]
+    parts["signals"] = extra_growth(history, np.ones(1))[0][:, 0] - 0.6 * parts["trend"]
     return xr.Dataset({name: ("area", r) for name, r in parts.items()}, {"area": history.areas})
 
 
@@ -100,9 +100,13 @@ def _terms(history: History, ahead: Floats) -> tuple[list[Floats], dict[str, int
 
 
 def _line(pace: Floats, years: Floats) -> Floats:
-    """The logarithm of a straight line; once half of the people are lost, it falls in proportion."""
-    change = np.outer(pace, years)
-    return np.log1p(np.maximum(change, -0.5)) + 2 * np.minimum(change + 0.5, 0)
+    """The logarithm of growth along a straight line, at an even rate within the first ten years.
+
+    Once half of the people are lost, the rest are lost in proportion.
+    """
+    change = np.outer(pace, np.maximum(years, 10))
+    logs = np.log1p(np.maximum(change, -0.5)) + 2 * np.minimum(change + 0.5, 0)
+    return logs * np.minimum(years / 10, 1)
 
 
 def _bases(history: History) -> list[int]:
@@ -123,7 +127,7 @@ def _paces(history: History) -> tuple[Floats, Floats, Floats, np.ndarray, dict[s
     usable = (then > 0) & (size[:, None] > 0)
     paces = (1 - ratio(then, size[:, None])) / (history.times[-1] - history.times[bases])
     paces = np.where(usable, paces, np.where(usable[:, ::-1], paces[:, ::-1], 0))
-    known, missed = usable.any(axis=1), np.isnan(then).all(axis=1)
+    known, missed = usable.sum(axis=1) > 0, np.isnan(then).all(axis=1)
     rules = {
         MISSED: int(missed.sum()),
         ZERO_BASE: int((~known & ~missed).sum()),
@@ -170,7 +174,10 @@ def _over_parent(history: History, values: Floats, weights: Floats) -> Floats:
 
 
 def _past_tests(history: History) -> list[tuple[Floats, Floats, float]]:
-    """For each past decade: the terms at its start, the growth that followed, and its worth."""
+    """For each past decade: the terms at its start, the growth that followed, and its worth.
+
+    It is worth less if it is old, if it is short, or if little was known at its start.
+    """
     tests: list[tuple[Floats, Floats, float]] = []
     times, end = history.times, len(history.years) - 1
     while end > 1 and len(tests) < _DECADES:
@@ -180,9 +187,10 @@ def _past_tests(history: History) -> list[tuple[Floats, Floats, float]]:
             scored = (later > 0) & (past.size > 0)
             growth = np.log(np.where(scored, ratio(later, past.size), 1))
             terms = _terms(past, times[[end]] - times[start])[0]
-            table = _over_parent(past, np.column_stack([*terms, growth]), 1.0 * scored)
-            table = table[scored & (past.of_parent(1.0 * scored) > 1)]
-            worth = 0.5 ** ((times[-1] - times[end]) / 10)
+            table = _over_parent(past, np.column_stack([*terms, growth]), scored.astype(float))
+            table = table[scored & (past.of_parent(scored.astype(float)) > 1)]
+            spans = np.array([times[end] - times[start], times[start] - times[0]])
+            worth = 0.5 ** ((times[-1] - times[end]) / 10) * np.minimum(spans / 10, 1).prod()
             tests += [(table[:, :-1], table[:, -1], worth)] * bool(len(table))
         end = start
     return tests

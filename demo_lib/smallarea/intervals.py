@@ -22,7 +22,7 @@ BETTER_INFORMED = 0.85
 FAST_PACE = 0.02
 _FEWEST, _FEWEST_IN_CLASS, _MOST_CLASSES, _MOST_LAUNCHES = 20, 60, 8, 6
 # Half of the 80% band of ln(projected / counted) after ten years, by log10 of the area's people.
-_USUAL_MARGINS = (2, 3, 4, 5, 6), (0.45, 0.17, 0.1, 0.07, 0.06)
+_USUAL_MARGINS = (2, 3, 4, 5, 6, 8), (0.4, 0.15, 0.1, 0.075, 0.055, 0.03)
 
 
 def past_errors(
@@ -67,7 +67,7 @@ def _errors(
         ours, theirs = (past.of_parent(np.where(scored, t, 0)) for t in (projected, observed))
         projected, scored = (
             projected * ratio(theirs, ours),
-            scored & (past.of_parent(1.0 * scored) > 1),
+            scored & (past.of_parent(scored.astype(float)) > 1),
         )
     if rebuilt is not None:
         scored &= ~rebuilt.sel(area=past.areas, year=past.years).any("year").values[:, None]
@@ -152,7 +152,7 @@ def prediction_intervals(
 
 
 def usual_margins(sizes: Floats, horizons: Floats) -> Floats:
-    """What `error_margins` would be for areas that have no past, from the panels of other countries."""
+    """`error_margins` for areas that have no past, as measured on several countries' panels."""
     by_size = np.interp(np.log10(np.maximum(sizes, 1)), *_USUAL_MARGINS)
     return by_size[:, None] * (np.maximum(horizons, 0) / 10) ** HORIZON_POWER
 
@@ -167,6 +167,6 @@ def share_margins(history: History, years: np.ndarray, counted: History | None =
     if errors.empty or errors["area"].nunique() < _FEWEST:
         margins = usual_margins(history.size, horizons)
     else:
-        margins = error_margins(errors, history.size, horizons)
+        margins = BETTER_INFORMED * error_margins(errors, history.size, horizons)
     others = 1 - ratio(history.size, history.of_parent(history.size))
     return margins * (_widening(_pace(history)) * np.minimum(2 * others, 1))[:, None]

@@ -12,6 +12,8 @@ from demo_lib.world.fitted import Constants, broken_line, constants
 
 # An 80% band reaches this many standard deviations to each side.
 BAND = NormalDist().inv_cdf(0.9)
+# Net migration of this share of the people a year doubles the margin of its future.
+_BUSY = 0.004
 
 
 def margin(name: str, level: Any, ahead: Any, fit: Constants | None = None) -> Floats:
@@ -22,6 +24,11 @@ def margin(name: str, level: Any, ahead: Any, fit: Constants | None = None) -> F
     """
     own = fit or constants(f"{name}_error")
     return broken_line(level, own, "margin") * (np.asarray(ahead) / 10) ** own["power"]
+
+
+def migration_scale(rate: Any) -> Floats:
+    """By how much a recent yearly `rate` of net migration, of either sign, widens its margin."""
+    return 1 + np.abs(rate) / _BUSY
 
 
 def revision(name: str, level: float) -> float:

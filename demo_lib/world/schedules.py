@@ -17,7 +17,7 @@ _GAINS = np.arange(-60, 90.1, 0.5)
 _POSTPONEMENT_YEARS = 40
 
 
-def improvement(e0: Any, ages: Floats) -> Floats:
+def improvement(e0: Any, ages: np.ndarray) -> Floats:
     """The fall in log mortality for each year of e0 gained, on (..., age).
 
     Where life is short it is mostly the children's, and it moves to the old as life lengthens.

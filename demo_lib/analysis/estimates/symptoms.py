@@ -17,9 +17,9 @@ from demo_lib.analysis.small_areas import (
     census_time,
     census_years,
     compare,
+    given_parents,
     rebuilt_counts,
     small_area_projection,
-    study_parents,
 )
 from demo_lib.errors import InputError
 from demo_lib.smallarea import ESTIMATORS, estimate_areas
@@ -94,7 +94,7 @@ def _study_symptoms(study: Study) -> xr.DataArray:
     values = pd.concat(frames)
     table = values[~values.index.duplicated()].to_xarray()
     table = table.assign_coords({key: table[key].values.tolist() for key in keys})
-    table = table.sel(year=slice(None, int(study_parents(study)["year"][-1])))
+    table = table.sel(year=slice(None, int(given_parents(study)["year"][-1])))
     own = _on_launch_boundaries(study, table)
     return own.where(~rebuilt_counts(study).reindex(year=own["year"], fill_value=False))
 
@@ -130,7 +130,7 @@ def estimates(study: Study) -> Comparison:
 
 
 def _estimates(study: Study) -> Comparison:
-    history, symptoms, parents = census_history(study), study_symptoms(study), study_parents(study)
+    history, symptoms, parents = census_history(study), study_symptoms(study), given_parents(study)
     scale = any(study.years("control", code) for code in history.nesting[1])
     options = {
         "housing_unit": {"dwellings": study.settings.symptom_dwellings},

@@ -14,13 +14,12 @@ from demo_lib.analysis.forecast.history import (
     MORTALITY_SERIES,
     migration_periods,
 )
+from demo_lib.analysis.forecast.jump_off import launch_of, measure
 from demo_lib.analysis.forecast.leaders import can_project, has_rates, leader
 from demo_lib.analysis.forecast.learned import (
     LEARNED,
     following_rates,
-    launch_of,
     learned_rates,
-    measure,
     rates_at,
     un_paths,
 )
@@ -48,6 +47,7 @@ from demo_lib.analysis.forecast.stochastic import (
     INNER_AREAS,
     LATER_FIGURES,
     NEEDS,
+    POPULATION,
     fitted_study,
     forecast_base,
     forecast_indicators,

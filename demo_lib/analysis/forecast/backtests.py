@@ -21,6 +21,8 @@ from demo_lib.study import Study
 
 # 80% bands that held less than this of the past were too narrow, or more than this too wide.
 TOO_NARROW, _TOO_WIDE = 0.75, 0.95
+# The years of life expectancy that a widened band may lose and gain.
+_MOST_CHANGE = (-8.0, 25.0)
 _MOST_ORIGINS = 10
 # An origin has at least this share of the series behind it, and ten observations.
 _TRAINING_SHARE, _FEWEST_FITTED = 1 / 3, 10
@@ -80,12 +82,42 @@ def track_record(study: Study, indicator: str, area: str | None = None) -> Track
         if covered(trials).mean() >= TOO_NARROW:
             return TrackRecord(trials, 1.0, trials)
         factor = widening_needed(observed, forecasts, measure, seed=study.settings.seed)
+        if indicator == "e0":
+            factor = _plausible_widening(study, model(study, local.area), factor)
         wider = {origin: replace(f, widening=factor) for origin, f in forecasts.items()}
         return TrackRecord(
             trials, factor, backtest(observed, wider, measure, seed=study.settings.seed)
         )
 
     return study.remember(("track_record", indicator, local.area), compute)
+
+
+def _plausible_widening(study: Study, forecast: Forecast, factor: float) -> float:
+    """The widening, cut back until the 95% band of e0 stays near that of the launch.
+
+    Far from its central path, Lee-Carter lets the rates of some ages grow without limit.
+    """
+
+    def e0(widening: float) -> xr.DataArray:
+        years = [study.launch, max(study.horizon, study.launch + 30)]
+        paths = replace(forecast, widening=widening).simulate(years, 200, study.settings.seed)
+        with listening():
+            return life_expectancy(paths).quantile([0.025, 0.975], "path")
+
+    allowed = factor
+    while allowed > 1:
+        band = e0(allowed)
+        change = band.isel(year=1) - band.isel(year=0)
+        if _MOST_CHANGE[0] <= change.min() and change.max() <= _MOST_CHANGE[1]:
+            break
+        allowed = max(allowed / 1.2, 1.0)
+    if allowed < factor:
+        warn(
+            f"To hold the past, the bands of mortality would be {factor:.1f} times as wide, and "
+            f"reach absurd life expectancies. They are {allowed:.1f} times as wide instead. The "
+            "model fits this past badly: set `mortality_fit_from`, or use the outlook."
+        )
+    return allowed
 
 
 def _years(study: Study, indicator: str) -> list[int]:

@@ -11,7 +11,7 @@ from demo_lib.analysis.base_population import (
     launch_fertility,
     launch_life_tables,
 )
-from demo_lib.analysis.forecast import history
+from demo_lib.analysis.forecast import doubts, history
 from demo_lib.analysis.forecast.learned import LEARNED, learned_rates
 from demo_lib.analysis.forecast.trends import trend_fertility, trend_mortality
 from demo_lib.analysis.mortality import life_table_rules
@@ -33,10 +33,8 @@ from demo_lib.study.settings.forecast import ForecastSettings
 
 Areas: TypeAlias = str | Sequence[str] | None
 
-# A change in life expectancy this many times the usual one, and over a year, is abnormal.
-_ABNORMAL = 6.0
-# A forecast that loses more years of life than this in thirty years deserves a second look.
-_WORSENING = 0.5
+# Mortality falls at other ages, and at another pace, than it did longer ago than this.
+_RECENT_YEARS = 30
 
 
 def mortality_forecast(study: Study, area: Areas = None) -> xr.DataArray:
@@ -112,12 +110,15 @@ def mortality_model(study: Study, area: str | None = None) -> Forecast:
             )
         mx = mortality_history(local)
         if _follows(study, local):
-            return forecast_coherent_mortality(mx, mortality_model(study))
-        _warn_if_abnormal(mx)
-        forecast = forecast_mortality(mx, **_mortality_options(local, mx))
+            forecast = forecast_coherent_mortality(mx, mortality_model(study))
+        else:
+            doubts.warn_if_abnormal(mx)
+            forecast = forecast_mortality(mx, **_mortality_options(local, mx))
         ends = forecast.central([study.launch, study.launch + 30])
-        _warn_if_worsening(local, ends)
-        _warn_if_falling_with_age(ends.isel(year=-1))
+        doubts.warn_if_worsening(local, ends)
+        doubts.warn_if_sexes_part(local, life_expectancy(ends))
+        if not _follows(study, local):
+            doubts.warn_if_falling_with_age(ends.isel(year=-1))
         return forecast
 
     return study.remember(("mortality_model", local.area), build)
@@ -164,11 +165,15 @@ def has_choices(study: Study) -> bool:
 
 
 def mortality_window(study: Study) -> list[int]:
-    """The years to which mortality is fitted."""
+    """The years to which mortality is fitted: by default the last thirty, to `mortality_years`."""
     settings = study.settings
-    first = conapo_2018.mortality_from(_is_national(study)) if _as_conapo(study) else None
-    first = settings.mortality_fit_from or first
-    return _window(history.mortality_years(study), first, settings.mortality_skip_years)
+    years = _window(history.mortality_years(study), None, settings.mortality_skip_years)
+    years = [year for year in years if year <= max(settings.mortality_years or years)]
+    if _as_conapo(study):
+        first = conapo_2018.mortality_from(_is_national(study))
+    else:
+        first = min([max(years, default=0) - _RECENT_YEARS, *years[-history.FEWEST_OBSERVATIONS :]])
+    return _window(years, settings.mortality_fit_from or first, None)
 
 
 def fertility_window(study: Study) -> list[int]:
@@ -264,42 +269,3 @@ def _given_years(study: Study, topic: str, known: list[int]) -> list[int]:
     if np.diff(years).max(initial=0) > 5:
         warn(f"Given {topic} is interpolated over more than five years, from {listing(years)}.")
     return years
-
-
-def _warn_if_abnormal(mx: xr.DataArray) -> None:
-    """Name a recent fall in life expectancy that the trend and the jump-off would inherit."""
-    e0 = life_expectancy(mx).mean("sex").to_series()
-    change = e0.diff().dropna()
-    usual = (change - change.median()).abs().median()
-    falls = change[(change < -1) & (change < change.median() - _ABNORMAL * usual)]
-    if recent := [year for year in falls.index if year >= e0.index[-1] - 4]:
-        span = f"{recent[0]}-{min(recent[0] + 1, e0.index[-1])}".removesuffix(f"-{recent[0]}")
-        warn(
-            f"Life expectancy fell by {-falls[recent[0]]:.1f} years in {recent[0]}, which is "
-            "abnormal, and the forecast carries that forward. To leave it out, set "
-            f"`mortality_skip_years: {span}`."
-        )
-
-
-def _warn_if_worsening(study: Study, mx: xr.DataArray) -> None:
-    for age in (0, 65):
-        lost = -float(life_expectancy(mx.sel(age=slice(age, None))).diff("year").min())
-        if lost > _WORSENING:
-            warn(
-                f"Mortality in {study.place} rose in the years fitted, and the forecast has it "
-                f"rise for ever: life expectancy at age {age} loses up to {lost:.1f} years by "
-                f"{study.launch + 30}. Fit other years, or set `mortality_drift: false`."
-            )
-            return
-
-
-def _warn_if_falling_with_age(mx: xr.DataArray) -> None:
-    groups = mx.sel(age=slice(70, 99)).coarsen(age=5, coord_func="min").mean()
-    falls = (groups < 0.9 * groups.shift(age=1)).any("sex")
-    if falls.any():
-        age = int(falls.idxmax())
-        warn(
-            f"By {mx['year']:.0f} the forecast has lower death rates at {age}-{age + 4} than at "
-            "the ages before, a sign of poor data on the old. Set a lower `kannisto_from`, such "
-            "as 85, or fit more years."
-        )

@@ -5,8 +5,12 @@ import xarray as xr
 
 from demo_lib import plots
 from demo_lib.analysis.forecast import backtests, rates, stochastic
+from demo_lib.analysis.mortality import life_table_rules
+from demo_lib.analysis.outlook import say_distance
 from demo_lib.analysis.shared.ledger import Ledger, Parts
+from demo_lib.analysis.shared.needs import missing
 from demo_lib.forecast import backtest_scores, chances, lee_carter
+from demo_lib.mortality import life_expectancy
 from demo_lib.study import Study
 
 _BAND = [0.1, 0.5, 0.9]
@@ -23,6 +27,26 @@ def lee_carter_ages(study: Study, out: Ledger) -> None:
     )
     table, rows = xr.Dataset({"ax": fit.ax, "bx": fit.bx}), [0, 1, 10, 20, 40, 60, 80, 100]
     out.table("lee_carter_ages", table, title, {"ax": 2, "bx": 4}, rows)
+
+
+def mortality_alone(study: Study, out: Ledger) -> None:
+    """The forecast of a study whose tables do not allow that of its population."""
+    if not missing(study, stochastic.POPULATION):
+        return
+    e0 = stochastic.e0_paths(study)
+    observed = life_expectancy(rates.mortality_history(study), **life_table_rules(study))
+    indicators = stochastic.forecast_indicators(e0.to_dataset(name="e0"))
+    out.save("forecast_indicators", indicators, "Forecast indicators")
+    title = "Life expectancy at birth, {place}"
+    out.figure("forecast_e0", lambda: plots.fan(e0, "Years", observed=observed), title)
+    men, women = e0.isel(year=-1).median("path").sel(sex=["male", "female"])
+    out.finding(
+        "The median forecast of life expectancy in {year} is {men:.1f} years for men and "
+        "{women:.1f} for women.",
+        year=study.horizon,
+        men=men,
+        women=women,
+    )
 
 
 def fertility_pattern(study: Study, out: Ledger) -> xr.DataArray:
@@ -192,14 +216,22 @@ def _records(study: Study) -> dict[str, backtests.TrackRecord]:
     return {name: backtests.track_record(study, indicator) for name, indicator in names.items()}
 
 
+def beside_outlook(study: Study, out: Ledger) -> None:
+    say_distance(
+        study, out, stochastic.stochastic_projection(study)["population"].sum("sex").median("path")
+    )
+
+
 PARTS: Parts = {
     lee_carter_ages: [],
-    fertility_pattern: [],
-    fertility_models: [],
-    forecast: [],
-    ages: [],
-    events: [],
-    backtest: [backtests.BACKTEST],
-    widened_bands: [backtests.BACKTEST],
-    later_figures: [stochastic.LATER_FIGURES],
+    mortality_alone: [],
+    fertility_pattern: stochastic.POPULATION,
+    fertility_models: stochastic.POPULATION,
+    forecast: stochastic.POPULATION,
+    ages: stochastic.POPULATION,
+    events: stochastic.POPULATION,
+    backtest: [*stochastic.POPULATION, backtests.BACKTEST],
+    widened_bands: [*stochastic.POPULATION, backtests.BACKTEST],
+    later_figures: [*stochastic.POPULATION, stochastic.LATER_FIGURES],
+    beside_outlook: stochastic.POPULATION,
 }

@@ -32,7 +32,7 @@ from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.reconciliation import as_given
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.analysis.shared.later import later_years
-from demo_lib.analysis.shared.needs import Need
+from demo_lib.analysis.shared.needs import Need, missing
 from demo_lib.fertility import total_fertility
 from demo_lib.forecast import Arima, Forecast, project_paths, residual_checks
 from demo_lib.forecast.schedules import GRID
@@ -40,7 +40,9 @@ from demo_lib.forecast.stochastic import QUANTILES
 from demo_lib.mortality import life_expectancy
 from demo_lib.study import Study
 
-NEEDS = (history.MORTALITY_SERIES, history.FERTILITY_SERIES, BASE)
+NEEDS = (history.MORTALITY_SERIES,)
+# Without these the chapter forecasts mortality alone.
+POPULATION = (history.FERTILITY_SERIES, BASE)
 LATER_FIGURES = Need(
     "a `population` or `official` table for years after the launch",
     lambda study: bool(later_populations(study)),
@@ -55,13 +57,31 @@ _MOST_AREAS = 6
 
 
 def preflight(study: Study) -> None:
-    tried_base(study)
+    whole = not missing(study, POPULATION)
+    if whole:
+        tried_base(study)
     history.require_whole_series(study)
-    if has_choices(study):
-        for chosen in (fitted_study(study), study):
-            mortality_model(chosen)
+    for chosen in (fitted_study(study), study) if has_choices(study) else ():
+        mortality_model(chosen)
+        if whole:
             fertility_model(chosen)
+    if whole and has_choices(study):
         migration_models(study, AgeGrid.of(forecast_base(study)))
+
+
+def e0_paths(study: Study) -> xr.DataArray:
+    """Life expectancy on (path, year, sex), which needs neither fertility nor a base."""
+    settings, model = study.settings, mortality_model(study)
+    if model.models and settings.widen_bands:
+        model = replace(model, widening=track_record(study, "e0").widening)
+    indices = model.indices(projected_years(study), settings.paths, settings.seed)
+    blocks = (
+        indices.isel(path=slice(start, start + settings.block_size))
+        for start in range(0, settings.paths, settings.block_size)
+    )
+    rules = life_table_rules(study)
+    e0 = (life_expectancy(model.rates(b), **rules).broadcast_like(b["path"]) for b in blocks)
+    return xr.concat(e0, "path")
 
 
 def fitted_study(study: Study) -> Study:
@@ -136,13 +156,13 @@ def stochastic_projection(
 
 def forecast_indicators(result: xr.Dataset) -> pd.DataFrame:
     """Quantiles of `e0` and `population` by sex, and of `tfr` and the total `population`."""
-    both = {"sex": ["total"]}
-    series = [
-        ("e0", result["e0"]),
-        ("tfr", result["tfr"].expand_dims(both)),
-        ("population", result["population"]),
-        ("population", result["population"].sum("sex").expand_dims(both)),
-    ]
+    both, series = {"sex": ["total"]}, [("e0", result["e0"])]
+    if "population" in result:
+        series += [
+            ("tfr", result["tfr"].expand_dims(both)),
+            ("population", result["population"]),
+            ("population", result["population"].sum("sex").expand_dims(both)),
+        ]
     keys = [*["area"] * ("area" in result.dims), "year", "sex", "indicator", "quantile"]
     parts = [
         values.quantile(QUANTILES, "path")

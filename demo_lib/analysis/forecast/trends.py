@@ -7,6 +7,7 @@ from demo_lib.analysis.base_population import (
     launch_fertility,
     launch_life_tables,
 )
+from demo_lib.analysis.forecast.doubts import warn_if_sexes_part
 from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.projection.paths import fertility_trend, mortality_trend
@@ -24,13 +25,15 @@ def trend_mortality(study: Study) -> xr.Dataset:
     def compute() -> xr.Dataset:
         settings, tables = study.settings, launch_life_tables(study)
         ceilings = [settings.e0_ceiling - settings.e0_ceiling_gap, settings.e0_ceiling]
-        return mortality_trend(
+        trend = mortality_trend(
             tables,
             projected_years(study),
             xr.DataArray(ceilings, {"sex": list(SEXES)}),
             settings.shape_half_life,
             **life_table_rules(study),
         )
+        warn_if_sexes_part(study, trend["e0"])
+        return trend
 
     return study.remember("trend_mortality", compute)
 

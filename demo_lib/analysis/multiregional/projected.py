@@ -44,6 +44,7 @@ from demo_lib.analysis.multiregional.internal import (
     matrix_rates,
     member_areas,
 )
+from demo_lib.analysis.outlook import yearly_migrants
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import InputError, listening, listing, warn
 from demo_lib.fertility import spread_fertility
@@ -130,8 +131,8 @@ def multiregional_rates(study: Study) -> dict[str, xr.DataArray]:
 def multiregional_migration(study: Study) -> dict[str, xr.Dataset | None]:
     """The `internal` and `external` migration that `migration_path` asks for.
 
-    `residual` is each area's net balance, all of it external, since it cannot be split. Unset, it
-    is used only if there is no table of moves at all.
+    `residual` and `recommended` are each area's net balance, all of it external, since it cannot be
+    split. Unset, `residual` is used only if there is no table of moves at all.
     """
 
     def compute() -> dict[str, xr.Dataset | None]:
@@ -141,6 +142,10 @@ def multiregional_migration(study: Study) -> dict[str, xr.Dataset | None]:
             return {"internal": None, "external": None}
         if path == "given":
             return _given(study, grid)
+        if path == "recommended":
+            each = [yearly_migrants(study, code, path, grid)[:-1] for code in codes]
+            external = directions(xr.concat(each, "area").assign_coords(area=codes))
+            return {"internal": None, "external": external}
         tables = MATRIX.met(study) or PROFILES.met(study) or _all(study, MIGRATION_SERIES)
         if path == "residual" or (path is None and not tables and _all(study, TWO_POPULATIONS)):
             warn("Each area repeats its own residual migration, counted as external.")

@@ -7,6 +7,7 @@ import xarray as xr
 
 from demo_lib import migration, plots, ties
 from demo_lib.analysis.multiregional import internal, projected, tables
+from demo_lib.analysis.outlook import say_distance
 from demo_lib.analysis.shared.ledger import Ledger, Parts
 from demo_lib.study import Study
 
@@ -150,6 +151,12 @@ def later_figures(study: Study, out: Ledger) -> None:
     )
 
 
+def beside_outlook(study: Study, out: Ledger) -> None:
+    say_distance(
+        study, out, projected.multiregional_projection(study).population.sum(["sex", "age"])
+    )
+
+
 PARTS: Parts = {
     migration_rates: [internal.MATRIX],
     migration_by_age: [internal.PROFILES],
@@ -158,4 +165,5 @@ PARTS: Parts = {
     projection: [],
     effect_of_moves: [],
     later_figures: [tables.LATER_POPULATIONS],
+    beside_outlook: [],
 }

@@ -13,14 +13,14 @@ from demo_lib.analysis.base_population import (
     launch_fertility,
 )
 from demo_lib.analysis.fertility import FERTILITY_RATES, given_fertility
-from demo_lib.analysis.shared.boundaries import Past, past_census
-from demo_lib.analysis.shared.controls import (
+from demo_lib.analysis.outlook.controls import (
     BY,
+    can_control,
     control_years,
-    has_control,
     state_control,
     warn_if_far,
 )
+from demo_lib.analysis.shared.boundaries import Past, past_census
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.analysis.shared.territory import (
@@ -52,7 +52,7 @@ EARLIER_CENSUS = Need(
 CONTROL = Need(
     "a `control` table with the state's projection by sex and age",
     lambda study: any(
-        has_control(study, state) for state in territory(study).states or [study.area]
+        can_control(study, state) for state in territory(study).states or [study.area]
     ),
 )
 NEEDS = (LOCAL_CENSUS, EARLIER_CENSUS, CONTROL)
@@ -75,7 +75,8 @@ class MunicipalInputs:
 
 def preflight(study: Study) -> None:
     for state in projected_territory(study).states:
-        control_years(study, state)
+        if study.years("control", state):
+            control_years(study, state)
     earlier_census(study)
 
 
@@ -84,7 +85,7 @@ def projected_territory(study: Study) -> Territory:
 
     def compute() -> Territory:
         found = territory(study)
-        lacking = {state: NO_CONTROL for state in found.states if not has_control(study, state)}
+        lacking = {state: NO_CONTROL for state in found.states if not can_control(study, state)}
         states = {state: codes for state, codes in found.states.items() if state not in lacking}
         if not states:
             raise InputError(f"Municipalities need {LOCAL_CENSUS.remedy}, and {CONTROL.remedy}.")
@@ -268,6 +269,7 @@ def _name_fallbacks(study: Study, result: MunicipalProjection) -> None:
         warn(f"Left out of the municipal projection: {named(study, sorted(found.left_out))}.")
     absent = [code for code, reason in found.left_out.items() if reason == NO_CENSUS]
     merged = {code for parents in earlier_census(study).parents.values() for code in parents}
+    absent = [code for code in absent if study.years("control", study.areas.parent(code))]
     if lost := [code for code in counted(study, absent, year) if code not in merged]:
         people = float(study.counts("census", year, lost, by=()).sum())
         warn(

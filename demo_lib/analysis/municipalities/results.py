@@ -7,6 +7,7 @@ import xarray as xr
 
 from demo_lib import plots
 from demo_lib.analysis.municipalities import checks, projected, tables
+from demo_lib.analysis.outlook import say_distance
 from demo_lib.analysis.shared.ledger import Drawing, Ledger, Parts
 from demo_lib.analysis.shared.territory import left_out_table, shapes_for
 from demo_lib.study import Study
@@ -95,6 +96,10 @@ def _map(study: Study, values: Any, measure: str, centre: float) -> Drawing:
     )
 
 
+def beside_outlook(study: Study, out: Ledger) -> None:
+    say_distance(study, out, projected.municipal_projection(study).population.sum(["sex", "age"]))
+
+
 PARTS: Parts = {
     territory: [],
     boundary_changes: [tables.NEW_AREAS],
@@ -102,4 +107,5 @@ PARTS: Parts = {
     fertility: [],
     projection: [],
     later_figures: [checks.LATER_FIGURES],
+    beside_outlook: [],
 }

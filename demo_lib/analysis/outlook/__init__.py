@@ -1,6 +1,12 @@
 """The outlook: one forecast of a study's area and of every area inside it."""
 
-from demo_lib.analysis.outlook.assumed import Assumptions, future_of, in_steps
+from demo_lib.analysis.outlook.assumed import (
+    Assumptions,
+    future_of,
+    in_steps,
+    outlook_paths,
+    yearly_migrants,
+)
 from demo_lib.analysis.outlook.bands import outlook_bands
 from demo_lib.analysis.outlook.central import (
     COMPONENTS,
@@ -12,4 +18,5 @@ from demo_lib.analysis.outlook.central import (
     central_outlook,
 )
 from demo_lib.analysis.outlook.cohorts import own_cohorts
+from demo_lib.analysis.outlook.shares import under_control
 from demo_lib.analysis.outlook.tables import say_distance

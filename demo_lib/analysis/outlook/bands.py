@@ -31,18 +31,20 @@ CENSUS_ERROR, POPULATION_ERROR = 0.015, 0.005
 _DOUBT = (0.25, 0.5, 1.0)
 # Chance moves the e0 and the log TFR of N people by this much, over the root of N.
 _CHANCE = {"e0": 150.0, "tfr": 4.6}
-# An area's own error in its rates, beside its leader's, is this part of a country's.
+# An area's own error in its rates and migrants, beside its leader's, is this part of a country's.
 _LOCAL = 0.7
 # Each quantile's distance from the middle, in halves of the 80% band. Small areas have long tails.
 _TAILS = np.array([-1.8, -1, 0, 1, 1.8])
+# The yearly rate of net migration that a place is allowed for when nothing measures its own.
+_UNKNOWN_MIGRATION = 0.005
 _E0_LEVELS = 201
 
 
 @dataclass(frozen=True)
 class Shocks:
-    """An area's errors on (path, year): in `e0` by sex, in log `tfr`, and in its net migrants so far.
+    """An area's errors on (path, year): in `e0` by sex, in log `tfr`, and in the people `moved`.
 
-    Those are a share of its people. `base` is the error in the logarithm of its base, by path.
+    Those are all so far, as a share of its own. `base` is the error in its log base, by path.
     """
 
     e0: Floats
@@ -130,7 +132,7 @@ def _bands(study: Study, outlook: Outlook) -> Bands:
         offsets[code] = _spread(np.log(simulated_totals(study, own, shocks) + 1e-9))
         e0.append(own.assumed.e0.values[..., None] + _spread(shocks.e0))
         tfr.append(own.assumed.tfr.values[:, None] * np.exp(_spread(shocks.tfr)))
-    margins = {}
+    margins: dict[str, Floats] = {}
     for panel in outlook.panels:
         found = share_margins(panel.history, years, panel.counted)
         margins |= dict(zip(panel.history.areas, found, strict=True))
@@ -191,11 +193,13 @@ def _own_shocks(study: Study, part: float) -> Shocks:
             0.5,
         ]
 
-    people = np.log10(forecast.single_base(study).sum())
+    people = forecast.single_base(study).sum()
+    recent = [migrants.sum() / people for migrants in forecast.recent_migrants(study).values()]
+    busy = errors.migration_scale(np.mean(recent) if recent else _UNKNOWN_MIGRATION)
     base = CENSUS_ERROR if is_from_census(study) else POPULATION_ERROR
     return Shocks(
         rate_errors("e0", "mortality", DEATH_RATES.met(study)),
         rate_errors("tfr", "fertility", FERTILITY_RATES.met(study)),
-        wandering("migration", people, study.launch),
+        part * busy * wandering("migration", np.log10(people), study.launch),
         base * errors.normals(stream("base"), 1, settings.paths)[:, 0],
     )

@@ -15,7 +15,7 @@ from demo_lib.analysis.outlook.cohorts import Cohorts, inner_cohorts, own_cohort
 from demo_lib.analysis.outlook.counts import Level, Panel, level_counts, panels
 from demo_lib.analysis.shared.needs import Need, missing
 from demo_lib.analysis.shared.territory import levels, named
-from demo_lib.errors import InputError, warn
+from demo_lib.errors import InputError, listening, warn
 from demo_lib.study import Study
 
 OUTLOOK = Need(
@@ -73,7 +73,7 @@ def controlled(study: Study) -> list[str]:
 
 
 def by_components(study: Study) -> bool:
-    """Whether the study's area is projected with rates. A `control` wins over mere models of them."""
+    """Whether the study's area is projected with rates. A `control` wins over modelled ones."""
 
     def compute() -> bool:
         if has_rates(study) or not can_project(study) or controlled(study):
@@ -104,7 +104,8 @@ def _outlook(study: Study) -> Outlook:
         whole = shares.five_year(own_cohorts(study).projection.population)
     else:
         _warn_of_trend(study, given)
-        whole = shares.own_trend(study, counts[0])
+        with listening(keep=bool(given)):  # a control replaces the trend, and the doubts about it
+            whole = shares.own_trend(study, counts[0])
     draft.values[study.area] = whole.values
     draft.methods[study.area] = "components" if draft.cohorts else "trend"
     for level in counts:

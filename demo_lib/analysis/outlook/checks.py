@@ -62,7 +62,7 @@ def trials(study: Study) -> list[Trial]:
 
 
 def score_table(found: list[Trial]) -> pd.DataFrame:
-    """Mean and median absolute errors of the outlook and of each rival, on the areas that both have."""
+    """Mean and median absolute errors of the outlook and each rival, where both have a figure."""
     rows = []
     for trial in found:
         for rival in trial.errors.columns[1:] if trial.errors.shape[1] > 1 else ["outlook"]:

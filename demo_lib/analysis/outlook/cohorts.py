@@ -37,7 +37,7 @@ class Cohorts:
 
 
 def own_cohorts(study: Study) -> Cohorts:
-    """The study's area. On the recommended paths it is as in the outlook of the area that holds it."""
+    """The study's area. On the recommended paths it is as in the outlook of its leader."""
 
     def compute() -> Cohorts:
         future = future_of(study, study.area, outlook_paths(study))
@@ -137,8 +137,11 @@ def _together(study: Study, whole: Projection, own: dict[str, Assumptions]) -> d
         like = tables[0].expand_dims(area=list(own))
         return like.copy(data=np.stack([table.values for table in tables]))
 
-    tables = map(stacked, ("base", "survival", "fertility", "migrants"))
-    result, factors = project_parts(whole, *tables, study.settings.sex_ratio_at_birth)
+    base, survival, fertility, migrants = map(
+        stacked, ("base", "survival", "fertility", "migrants")
+    )
+    ratio = study.settings.sex_ratio_at_birth
+    result, factors = project_parts(whole, base, survival, fertility, migrants, ratio)
     yearly = np.concatenate([[1.0], (factors[:-1] + factors[1:]) / 2, factors[-1:]])
     found = {}
     for at, (code, assumed) in enumerate(own.items()):

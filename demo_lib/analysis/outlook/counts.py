@@ -110,7 +110,7 @@ def _given(study: Study, codes: list[str]) -> tuple[str, pd.DataFrame]:
 
 
 def _sums(study: Study, level: Level) -> pd.DataFrame:
-    """The parents' totals in the years that count some of their areas, with the missed filled in."""
+    """The parents' totals in the years that count some of their areas, the missed filled in."""
     totals = level.totals
     missed = totals.isna() & totals.ffill(axis=1).notna() & totals.bfill(axis=1).notna()
     filled = (
@@ -157,7 +157,7 @@ def _onto_boundaries(study: Study, level: Level, raw: pd.DataFrame, totals: pd.D
 
 
 def _carried(study: Study, level: Level, raw: pd.DataFrame) -> pd.Series:
-    """Estimates for the areas that the last count missed: their own trend, and their fellows' growth."""
+    """The areas that the last count missed, by their own trend and their fellows' growth."""
     year, divided = raw.columns[-1], set().union(*split_parents(study).values())
     absent = raw.index[raw[year].isna() & raw.notna().any(axis=1)]
     absent = absent[[code not in divided and not is_locality(code) for code in absent]]

@@ -1,4 +1,4 @@
-"""Areas without rates: a whole that follows its own trend, and parts that share out their parent."""
+"""Areas without rates: a whole that follows its trend, and parts that share out their parent."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -48,7 +48,7 @@ def shared_out(
     study: Study, level: Level, panel: Panel, parents: Mapping[str, xr.DataArray]
 ) -> tuple[xr.DataArray, list[str]]:
     """A panel's areas by the recommended method, and those whose ages are their parent's."""
-    history, borrowed = _with_rest(study, level, panel.history), []
+    history, borrowed = _with_rest(study, level, panel.history), list[str]()
     names = history.nesting[1]
     control = parents[names[0]].expand_dims(parent=names)
     control = control.copy(data=np.stack([parents[name].values for name in names]))
@@ -62,7 +62,7 @@ def shared_out(
 
 
 def under_control(study: Study, area: str, table: xr.DataArray) -> xr.DataArray:
-    """An area's table scaled to its `control`. The scale of the control's last year stays after it."""
+    """An area's table scaled to its `control`. After the control's last year the scale stays."""
     years = study.years("control", area)
     by = [key for key in BY if key in table.dims and study.years("control", area, (key,)) == years]
     given, own = study.counts("control", years, area, by), table

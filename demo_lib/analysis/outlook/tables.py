@@ -7,7 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib.analysis.outlook.central import OUTLOOK, by_components, central_outlook
-from demo_lib.analysis.outlook.cohorts import own_cohorts, projected
+from demo_lib.analysis.outlook.cohorts import inner_cohorts, own_cohorts, projected
+from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.analysis.shared.ledger import Ledger
 from demo_lib.errors import InputError, listening, warn
 from demo_lib.study import Study
@@ -50,20 +51,17 @@ def contributions(study: Study) -> pd.DataFrame:
 
 
 def say_distance(study: Study, out: Ledger, totals: xr.DataArray) -> None:
-    """Enter how far another chapter's `totals`, by year and perhaps by area, lie from the outlook."""
+    """Enter how far another chapter's `totals`, by year and maybe area, lie from the outlook."""
     year = int(totals["year"][-1])
     if not OUTLOOK.met(study):
         return
     try:
         with listening():  # the outlook's own chapter gives its doubts
-            if "area" not in totals.dims and by_components(study):
-                ours = own_cohorts(study).projection.population.sum(["sex", "age"])
-            else:
-                ours = central_outlook(study).totals
-                ours = ours if "area" in totals.dims else ours.sel(area=study.area, drop=True)
+            ours = _totals_for(study, np.ravel(totals.coords.get("area", study.area)).tolist())
     except InputError as error:
         warn(f"There is no outlook to compare with. {error}")
         return
+    ours = ours if "area" in totals.dims else ours.sel(area=study.area, drop=True)
     theirs, ours = xr.align(totals.sel(year=year, drop=True), ours.sel(year=year, drop=True))
     if not ours.values.any():
         return
@@ -82,3 +80,15 @@ def say_distance(study: Study, out: Ledger, totals: xr.DataArray) -> None:
         gap=round(gap, 9),
         typical=100 * np.nanmedian(abs(theirs / ours.where(ours > 0) - 1)),
     )
+
+
+def _totals_for(study: Study, codes: list[str]) -> xr.DataArray:
+    """The outlook's totals, sparing the work of the levels below these areas if it can."""
+    if by_components(study):
+        known = {study.area: own_cohorts(study)}
+        if codes != [study.area] and set(codes) <= {study.area, *study.areas.children(study.area)}:
+            known |= inner_cohorts(study, study.area)
+        if set(codes) <= set(known):
+            totals = [own.projection.population.values.sum(axis=(1, 2)) for own in known.values()]
+            return xr.DataArray(totals, {"area": list(known), "year": projected_years(study)})
+    return central_outlook(study).totals

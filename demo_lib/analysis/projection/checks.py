@@ -1,5 +1,7 @@
 """A study's projection against later counts, and against the one that San Román (2003) printed."""
 
+from typing import Any
+
 import pandas as pd
 import xarray as xr
 
@@ -15,6 +17,12 @@ from demo_lib.study import Study, load_study
 _BY = ("sex", "age")
 _SOURCES = {"population": "Population table", "census": "Census"}
 _THESIS_FILES = [DATA / name / "study.yml" for name in ("sonora", "sonora-2003")]
+
+_TRENDS: dict[str, Any] = {
+    "mortality_path": "trend",
+    "fertility_path": "trend",
+    "migration_path": "residual",
+}
 
 LATER_COUNTS = Need(
     "a `census` or `population` for a year after the launch, up to the horizon",
@@ -52,12 +60,9 @@ def later_ages(study: Study) -> tuple[int, xr.Dataset]:
 def way_from_thesis(study: Study) -> pd.DataFrame:
     """Sonora's total in 2030 as printed, then after each correction, added to those before it.
 
-    The last row is the projection of the study `sonora` with its default settings.
+    The last row is the projection of the study `sonora` on its own trends, as in the thesis.
     """
-    printed, repaired = load_study("sonora-2003"), load_study("sonora")
-    same = ("file", "area", "launch", "horizon", "settings")
-    if all(getattr(study, name) == getattr(repaired, name) for name in same):
-        repaired = study
+    printed, repaired = load_study("sonora-2003"), load_study("sonora", **_TRENDS)
     totals = {
         "As printed": thesis_total(printed),
         "Undo the running sums of deaths": thesis_total(repaired),

@@ -35,8 +35,8 @@ SCENARIO_YEARS = 15
 
 NEEDS = (BASE, LAUNCH_MORTALITY, LAUNCH_FERTILITY)
 ON_TREND = Need(
-    "`mortality_path` and `fertility_path` left at `trend`, under the standard recipe",
-    lambda study: list(paths(study).values())[:2] == ["trend", "trend"],
+    "`mortality_path` and `fertility_path` at `trend` or `recommended`, under the standard recipe",
+    lambda study: set(list(paths(study).values())[:2]) <= {"trend", "recommended"},
 )
 
 

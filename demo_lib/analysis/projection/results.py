@@ -5,9 +5,11 @@ import xarray as xr
 
 from demo_lib import plots
 from demo_lib.analysis.forecast import trend_fertility, trend_mortality
+from demo_lib.analysis.outlook import say_distance
 from demo_lib.analysis.projection import checks, projected
 from demo_lib.analysis.projection.assumed import Assumptions
 from demo_lib.analysis.shared.ledger import Ledger, Parts
+from demo_lib.errors import listening
 from demo_lib.scoring import percentage_error
 from demo_lib.study import Study
 
@@ -38,9 +40,17 @@ def assumptions(study: Study, out: Ledger) -> Assumptions:
 
 
 def parameter_paths(study: Study, out: Ledger) -> None:
-    brass, gompertz = trend_mortality(study), trend_fertility(study)
+    """Those of the `trend` path, whose doubts matter only if the projection follows it."""
+    with listening():
+        brass, gompertz = trend_mortality(study), trend_fertility(study)
     table = {"alpha": brass["alpha"], "beta": brass["beta"], "A": gompertz["A"], "B": gompertz["B"]}
-    out.table("parameter_paths", table, "Brass's and Gompertz's parameters", 3, _shown(study))
+    out.table(
+        "parameter_paths",
+        table,
+        "Brass's and Gompertz's parameters on the `trend` path",
+        3,
+        _shown(study),
+    )
 
 
 def to_the_horizon(study: Study, out: Ledger) -> xr.Dataset:
@@ -135,6 +145,10 @@ def _shown(study: Study) -> list[int]:
     return sorted({*range(study.launch, study.horizon, 5), study.horizon})
 
 
+def beside_outlook(study: Study, out: Ledger) -> None:
+    say_distance(study, out, projected.projection(study).population.sum(["sex", "age"]))
+
+
 PARTS: Parts = {
     assumptions: [],
     parameter_paths: [projected.ON_TREND],
@@ -144,4 +158,5 @@ PARTS: Parts = {
     outlines: [],
     later_totals: [checks.LATER_COUNTS],
     later_ages: [checks.LATER_AGES],
+    beside_outlook: [],
 }

@@ -12,6 +12,7 @@ from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.fertility import FERTILITY_RATES
 from demo_lib.analysis.mortality import DEATH_RATES
 from demo_lib.analysis.municipalities import CONTROL, LOCAL_CENSUS
+from demo_lib.analysis.outlook.controls import can_control, state_control, warn_if_far
 from demo_lib.analysis.regions.membership import Grouping, groupings, has_regions, main_grouping
 from demo_lib.analysis.regions.migration import (
     INWARD,
@@ -21,7 +22,6 @@ from demo_lib.analysis.regions.migration import (
     name_missing_flows,
 )
 from demo_lib.analysis.regions.state import margins, past_rates, state_migrants, state_rates
-from demo_lib.analysis.shared.controls import has_control, state_control, warn_if_far
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.projection.local_base import single_ages
 from demo_lib.projection.municipal_differentials import fertility_differentials
@@ -37,7 +37,7 @@ from demo_lib.raking import round_to_totals
 from demo_lib.study import Study
 
 REGIONS = Need("a `regions` table that groups the municipalities of the study's area", has_regions)
-STATE_CONTROL = Need(CONTROL.remedy, lambda study: has_control(study, study.area))
+STATE_CONTROL = Need(CONTROL.remedy, lambda study: can_control(study, study.area))
 NEEDS = (REGIONS, LOCAL_CENSUS, STATE_CONTROL, DEATH_RATES, FERTILITY_RATES)
 TWO_MARGINS = Need(
     "a `control` by sex and age group for the municipalities or the regions",
@@ -67,7 +67,8 @@ class RegionalBase:
 
 def preflight(study: Study) -> None:
     for grouping in groupings(study).values():
-        margins(study, grouping)
+        if study.has("control"):
+            margins(study, grouping)
 
 
 def regional_base(study: Study, grouping: Grouping | None = None) -> RegionalBase:

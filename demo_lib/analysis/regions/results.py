@@ -6,6 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib import plots, ties
+from demo_lib.analysis.outlook import say_distance
 from demo_lib.analysis.regions import projected, tables
 from demo_lib.analysis.regions.membership import main_grouping
 from demo_lib.analysis.shared.ledger import Ledger, Parts
@@ -86,4 +87,14 @@ def _totals(study: Study) -> xr.DataArray:
     return projected.regional_projection(study).population.sum(["sex", "age"])
 
 
-PARTS: Parts = {base: [], projection: [], components: [], later_census: [tables.LATER_CENSUS]}
+def beside_outlook(study: Study, out: Ledger) -> None:
+    say_distance(study, out, _totals(study).sum("area"))
+
+
+PARTS: Parts = {
+    base: [],
+    projection: [],
+    components: [],
+    later_census: [tables.LATER_CENSUS],
+    beside_outlook: [],
+}

@@ -13,9 +13,10 @@ from demo_lib.analysis.forecast import (
 )
 from demo_lib.analysis.migration import given_migrants
 from demo_lib.analysis.mortality import life_table_rules
+from demo_lib.analysis.outlook import outlook_paths, yearly_migrants
+from demo_lib.analysis.outlook.controls import BY, control_years, every_year, state_control
 from demo_lib.analysis.regions.membership import Grouping, main_grouping
 from demo_lib.analysis.shared.boundaries import split_parents
-from demo_lib.analysis.shared.controls import BY, control_years, every_year, state_control
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.analysis.shared.territory import named, territory
 from demo_lib.errors import InputError, warn
@@ -36,7 +37,12 @@ def state_grid(study: Study) -> AgeGrid:
 
 
 def rate_paths(study: Study) -> dict[str, str]:
-    """The three `*_path` settings; unset ones follow the tables, or else stay constant."""
+    """The three `*_path` settings; unset ones follow the tables, or else stay constant.
+
+    Without a `control` they are the outlook's.
+    """
+    if not study.years("control"):
+        return {f"{topic}_path": path for topic, path in outlook_paths(study).items()}
 
     def reaches(kind: str, by: tuple[str, ...]) -> bool:
         return max(study.years(kind, by=by), default=0) >= study.horizon
@@ -99,6 +105,8 @@ def state_migrants(study: Study) -> dict[tuple[str, str], xr.DataArray]:
         if path == "residual":
             yearly = launch_migrants(study, grid).expand_dims(year=projected_years(study)[:-1])
             return {("net", "immigrants"): yearly}
+        if path == "recommended":
+            return {("net", "immigrants"): yearly_migrants(study, study.area, path, grid)[:-1]}
         if path == "forecast":
             return {("net", "immigrants"): net_migration_forecast(study, grid)}
         kinds = _kinds(study)
@@ -124,7 +132,8 @@ def margins(study: Study, grouping: Grouping | None = None) -> list[xr.DataArray
     def compute() -> list[xr.DataArray]:
         state, local = state_control(study, study.area), _local_control(study, own)
         if local is None:
-            warn("The `control` has no regions or municipalities, so only the state's is met.")
+            if study.years("control"):
+                warn("The `control` has no regions or municipalities, so only the state's is met.")
             return [state]
         if "age" in local.dims:
             local = regroup(local, common_grid(AgeGrid.of(local), AgeGrid.of(state)))

@@ -5,6 +5,7 @@ from demo_lib.analysis.small_areas.checks import Backtest, backtest
 from demo_lib.analysis.small_areas.inputs import (
     census_history,
     census_years,
+    given_parents,
     rebuilt_counts,
     study_history,
     study_parents,
@@ -48,6 +49,7 @@ __all__ = [
     "cohort_gap",
     "compare_methods",
     "featured_area",
+    "given_parents",
     "interval_coverage",
     "medians_by_age",
     "method_name",

@@ -1,6 +1,6 @@
 """A study's small areas as the methods want them: their history, and their parents' control."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, common_grid, regroup
+from demo_lib.analysis.outlook import OUTLOOK, central_outlook
 from demo_lib.analysis.shared.boundaries import past_census, split_parents, stable_areas
 from demo_lib.analysis.shared.dates import census_time
 from demo_lib.analysis.shared.territory import counted, named, parts_of, study_neighbours, territory
@@ -60,9 +61,14 @@ def rebuilt_counts(study: Study) -> xr.DataArray:
 def study_parents(study: Study) -> xr.DataArray:
     """What the areas add up to, on (parent, year[, sex, age]), each year from launch to horizon.
 
-    It is the `control` as far as that goes, and otherwise the parents' own trend.
+    It is the `control` as far as that goes, and the outlook for a parent that has none.
     """
-    return study.remember("study_parents", lambda: _study_parents(study))
+    return study.remember("study_parents", lambda: _study_parents(study, _from_outlook))
+
+
+def given_parents(study: Study) -> xr.DataArray:
+    """The same without the work of an outlook: a parent with no `control` follows its trend."""
+    return study.remember("given_parents", lambda: _study_parents(study, _from_trend))
 
 
 def _census_history(study: Study) -> History:
@@ -117,21 +123,41 @@ def _on_one_grid(censuses: dict[int, xr.DataArray], launch: int) -> dict[int, xr
     return {y: regroup(c, grid) for y, c in censuses.items() if AgeGrid.of(c).holds(grid)}
 
 
-def _study_parents(study: Study) -> xr.DataArray:
+def _from_trend(study: Study, history: History, years: range) -> xr.DataArray:
+    warn(
+        f"There is no `control` after the launch for {named(study, history.nesting[1])}: the areas "
+        "add up to the trend of their own total."
+    )
+    return project_parents(history, years)
+
+
+def _from_outlook(study: Study, history: History, years: range) -> xr.DataArray:
+    people = central_outlook(study).population if OUTLOOK.met(study) else None
+    if people is None or not history.areas.isin(people["area"].values).all():
+        return _from_trend(study, history, years)
+    warn(
+        f"There is no `control` after the launch for {named(study, history.nesting[1])}: the areas "
+        "add up to the outlook."
+    )
+    people = people.sel(area=history.areas, year=list(years))
+    sums = people[: len(history.nesting[1])].copy(data=history.add_up(people.values))
+    sums = sums.assign_coords(area=history.nesting[1])
+    return project_parents(history, years, sums if sums.sizes["sex"] > 1 else sums.sum(BY_AGE))
+
+
+def _study_parents(
+    study: Study, otherwise: Callable[[Study, History, range], xr.DataArray]
+) -> xr.DataArray:
     history = census_history(study)
     spans = {code: study.years("control", code) for code in history.nesting[1]}
     controlled = [code for code, years in spans.items() if years and years[-1] > study.launch]
-    if free := [code for code in spans if code not in controlled]:
-        warn(
-            f"There is no `control` after the launch for {named(study, free)}: the areas add up "
-            "to the trend of their own total."
-        )
+    free = [code for code in spans if code not in controlled]
     last = min([study.horizon, *(spans[code][-1] for code in controlled)])
     if last < study.horizon:
         warn(f"The `control` ends in {last}, and so does the projection.")
     years = range(study.launch, last + 1)
     if not controlled:
-        return project_parents(history, years)
+        return otherwise(study, history, years)
     shared = sorted(set.intersection(*(set(spans[code]) for code in controlled)))
     first = max((year for year in shared if year <= study.launch), default=study.launch)
     end = min((year for year in shared if year >= last), default=last)
@@ -141,7 +167,7 @@ def _study_parents(study: Study) -> xr.DataArray:
     given = given * _coverage(study, history, given)
     if not free:
         return given
-    return xr.concat([given, project_parents(_within(history, free), years)], "parent").sortby(
+    return xr.concat([given, otherwise(study, _within(history, free), years)], "parent").sortby(
         "parent"
     )
 

@@ -16,6 +16,7 @@ from demo_lib.analysis.small_areas.checks import Backtest, backtest
 from demo_lib.analysis.small_areas.inputs import (
     census_history,
     census_years,
+    given_parents,
     rebuilt_counts,
     study_history,
     study_parents,
@@ -86,7 +87,7 @@ NEEDS = (TWO_CENSUSES,)
 
 def preflight(study: Study) -> None:
     """Refuse a new area without a parent, and a control that cannot be used."""
-    study_parents(study)
+    given_parents(study)
 
 
 def small_area_projection(study: Study, method: str = "recommended") -> AreaProjection:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from demo_lib import plots, smallarea, ties
+from demo_lib.analysis.outlook import central_outlook, say_distance
 from demo_lib.analysis.shared.ledger import Ledger, Parts
 from demo_lib.analysis.shared.territory import shapes_for
-from demo_lib.analysis.small_areas import inputs, projected
+from demo_lib.analysis.small_areas import carried, inputs, projected
 from demo_lib.analysis.small_areas.checks import backtest
 from demo_lib.analysis.small_areas.methods import method_name
 from demo_lib.study import Study
@@ -23,6 +24,8 @@ def censuses(study: Study, out: Ledger) -> None:
 def methods(study: Study, out: Ledger) -> None:
     comparison = projected.compare_methods(study)
     out.save("small_area_methods", comparison.population)
+    weights = smallarea.learned_weights(inputs.census_history(study))
+    out.save("small_area_weights", weights, "Weights of the small areas' trends")
     out.table("small_area_skipped", comparison.skipped, "Methods that could not run")
     out.table("small_area_rules", comparison.rules, "Rules applied in the projections", rows=60)
 
@@ -111,8 +114,12 @@ def projection(study: Study, out: Ledger) -> None:
     end = int(result.totals["year"][-1])
     first, final = (result.totals.sel(year=year, drop=True) for year in (study.launch, end))
     low, high = (intervals.sel(year=end, quantile=q, drop=True) for q in (0.1, 0.9))
-    out.save("small_area_projection", projected.projection_table(result))
-    out.save("small_area_intervals", intervals)
+    whole = carried.with_carried(study, projected.projection_table(result))
+    out.save("small_area_projection", whole)
+    out.save("small_area_intervals", carried.with_carried_intervals(study, intervals, whole))
+    if codes := carried.carried_areas(study):
+        marked = central_outlook(study).areas.loc[codes, ["name", "last_count"]]
+        out.save("small_area_carried", marked, "Areas carried forward from an earlier census")
     band = projected.with_median(intervals, result).sel(area=code, drop=True)
     out.figure(
         "small_area_fan",
@@ -159,6 +166,10 @@ def _scores(study: Study) -> pd.DataFrame:
     return ties.ordered(smallarea.score_methods(test.totals, test.observed), "median_ape")
 
 
+def beside_outlook(study: Study, out: Ledger) -> None:
+    say_distance(study, out, projected.small_area_projection(study).totals)
+
+
 PARTS: Parts = {
     censuses: [],
     methods: [],
@@ -167,4 +178,5 @@ PARTS: Parts = {
     scores_by_age: [projected.AGE_TEST],
     projection: [],
     coverage: [projected.LATER_CENSUS],
+    beside_outlook: [],
 }

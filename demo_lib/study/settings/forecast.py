@@ -40,7 +40,9 @@ Positive = Annotated[float, Field(ge=0)]
 
 class ForecastSettings(Group):
     mortality_fit_from: int | None = Field(
-        None, description="First year to which Lee-Carter mortality is fitted. Unset: the earliest."
+        None,
+        description="First year to which Lee-Carter mortality is fitted. Unset: thirty years "
+        "before the last.",
     )
     mortality_skip_years: Years | None = Field(
         None, description="Years left out of that fit, such as `2020-2021`."

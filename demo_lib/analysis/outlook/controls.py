@@ -1,9 +1,10 @@
-"""The official totals that regions and municipalities must add up to."""
+"""What regions and municipalities must add up to: the given `control`, or else the outlook."""
 
 import numpy as np
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, regroup
+from demo_lib.analysis.outlook.central import OUTLOOK, central_outlook
 from demo_lib.analysis.shared.dates import in_years, projected_years
 from demo_lib.census import graduate
 from demo_lib.errors import InputError, listing, warn
@@ -18,6 +19,13 @@ _FAR = 0.15
 def has_control(study: Study, state: str) -> bool:
     """Whether `control` gives the state by sex and age for the launch or later."""
     return any(year >= study.launch for year in study.years("control", state, BY))
+
+
+def can_control(study: Study, state: str) -> bool:
+    """Whether it does, or the outlook can take the place of a control that is not there."""
+    if study.years("control", state):
+        return has_control(study, state)
+    return OUTLOOK.met(study)
 
 
 def control_years(study: Study, area: str, by: tuple[str, ...] = BY) -> list[int]:
@@ -40,6 +48,8 @@ def state_control(study: Study, state: str) -> xr.DataArray:
     """The state's control by year, sex and single age up to 100+, from launch to horizon."""
 
     def compute() -> xr.DataArray:
+        if not study.years("control", state):
+            return _from_outlook(study, state)
         control = every_year(study, study.counts("control", control_years(study, state), state))
         grid = AgeGrid.of(control)
         if grid.starts[0] != 0 or not grid.is_open or grid.starts[-1] < 55:
@@ -73,3 +83,22 @@ def every_year(study: Study, control: xr.DataArray) -> xr.DataArray:
         return control.sel(year=years)
     warn("The control skips some years, which were interpolated in a straight line.")
     return in_years(control, years).transpose(*control.dims)
+
+
+def _from_outlook(study: Study, state: str) -> xr.DataArray:
+    outlook = central_outlook(study)
+    warn("There is no `control`, so the areas add up to the outlook.")
+    if state in outlook.cohorts:
+        people = outlook.cohorts[state].projection.population
+    elif state in outlook.areas.index and outlook.population["age"][-1] >= 55:
+        people = graduate(outlook.population.sel(area=state, drop=True))
+    else:
+        raise InputError(
+            f"The outlook has no ages for {study.areas.name(state)}. Add a `control` by age."
+        )
+    # The areas that the launch's census missed keep their people.
+    inside = outlook.areas[outlook.areas["parent"] == state]
+    if not inside["carried"].all() and len(inside):
+        held = outlook.totals.sel(area=inside.index[~inside["carried"]].tolist()).sum("area")
+        people = people * (held / outlook.totals.sel(area=state, drop=True))
+    return regroup(people, AgeGrid.single(min(int(people["age"][-1]), OLDEST)))
