@@ -23,3 +23,7 @@ def write_study(folder, tables, **fields):
 
 def small_study(folder, tables, **fields):
     return load_study(write_study(folder, tables, **fields))
+
+
+# The paths on which a projection goes on as its own past did.
+TRENDS = {"mortality_path": "trend", "fertility_path": "trend", "migration_path": "residual"}

@@ -110,7 +110,9 @@ def median_fit(
     return named(found.x)
 
 
-def band_fit(levels: np.ndarray, misses: np.ndarray, knots: list, ahead: Any = 10.0, held: float = 0.8) -> dict:
+def band_fit(
+    levels: np.ndarray, misses: np.ndarray, knots: list, ahead: Any = 10.0, held: float = 0.8
+) -> dict:
     """The `margin` that the share `held` of the misses stay within, by quantile regression."""
 
     def named(logs: np.ndarray) -> dict:

@@ -19,7 +19,7 @@ import yaml
 from fit_world import FOLDER, fit_world, read_world
 
 from demo_lib import load_study, results
-from demo_lib.analysis.outlook import central_outlook, outlook_bands
+from demo_lib.analysis.outlook.checks import trials
 from demo_lib.analysis.small_areas import backtest
 from demo_lib.errors import listening
 from demo_lib.study import Study
@@ -89,13 +89,13 @@ def country_trials(areas: Sequence[str], launches: Sequence[int], **settings: An
     return pd.DataFrame(rows, columns=["indicator", "observed", "low", "middle", "high"])
 
 
-def summary(trials: pd.DataFrame) -> pd.DataFrame:
+def summary(rows: pd.DataFrame) -> pd.DataFrame:
     """The mean absolute error, in per cent for the population, and the bands' coverage."""
     scores = {
-        "error": (trials["middle"] - trials["observed"]).abs(),
-        "covered": 100 * trials["observed"].between(trials["low"], trials["high"]),
+        "error": (rows["middle"] - rows["observed"]).abs(),
+        "covered": 100 * rows["observed"].between(rows["low"], rows["high"]),
     }
-    return pd.DataFrame(scores).groupby(trials["indicator"]).mean()
+    return pd.DataFrame(scores).groupby(rows["indicator"]).mean()
 
 
 def folds(periods: int | None = None, hierarchy: bool = False) -> Iterator[np.ndarray]:
@@ -112,8 +112,8 @@ def countries(path: str = "recommended", until: str = "") -> pd.DataFrame:
     """`countries un` scores that path; `countries recommended 1995` fits to no later year."""
     periods, paths = (int(until) - 1950) // 5 if until else None, ("mortality", "fertility")
     settings = {f"{topic}_path": path for topic in paths}
-    trials = [country_trials(a, (1995, 2000), **settings) for a in folds(periods, path == "un")]
-    return summary(pd.concat(trials, ignore_index=True))
+    found = [country_trials(a, (1995, 2000), **settings) for a in folds(periods, path == "un")]
+    return summary(pd.concat(found, ignore_index=True))
 
 
 def latest() -> pd.DataFrame:
@@ -137,33 +137,43 @@ def latest() -> pd.DataFrame:
     return summary(pd.DataFrame(rows, columns=["indicator", "observed", "low", "middle", "high"]))
 
 
-def panel(name: str, root: str, launch: int, year: int) -> pd.Series:
-    """Median errors, with the parents' later counts as control; and coverage, without them."""
+@contextmanager
+def panel_study(name: str, root: str, launch: int, year: int, control: bool) -> Iterator[Study]:
+    """With `control`, the parents' counts of the launch and of `year` are given."""
     counts = [table(f"{name}/{file.name[:-7]}") for file in sorted(FOLDER.glob(f"{name}/census*"))]
-    counts, areas = [rows.query(f"year <= {year}") for rows in counts], table(f"{name}/areas")
-    ends = counts[0].query("year in (@launch, @year)")
-    ends = ends.assign(area=ends["area"].map(areas.set_index("area")["parent"]))
-    control = ends.groupby(["area", "year"], as_index=False)["population"].sum()
+    counts, areas = [rows[rows["year"] <= year] for rows in counts], table(f"{name}/areas")
+    tables = {"census": counts, "areas": [areas]}
+    if control:
+        ends = counts[0][counts[0]["year"].isin([launch, year])]
+        ends = ends.assign(area=ends["area"].map(areas.set_index("area")["parent"]))
+        tables["control"] = [ends.groupby(["area", "year"], as_index=False)["population"].sum()]
     dates = {int(y): f"{y}-07-02" for rows in counts for y in rows["year"].unique()}
     fields = {"area": root, "launch": launch, "horizon": year, "census_dates": dates}
-    tables = {"census": counts, "areas": [areas]}
-    with study_of(
-        tables | {"control": [control]}, settings={"small_area_by_age": False}, **fields
-    ) as study:
+    with study_of(tables, settings={"small_area_by_age": False}, **fields) as study:
+        yield study
+
+
+def panel_errors(name: str, root: str, launch: int, year: int) -> pd.Series:
+    """Median absolute percentage errors of totals, every method scaled to the later parents."""
+    with panel_study(name, root, launch, year, control=True) as study:
         test = backtest(study, ["recommended", "linear"])
     errors = abs(100 * (test.totals / test.observed - 1)).median("area").to_series()
-    with study_of(tables, **fields) as study:
-        band = outlook_bands(study).population.sel(year=year, area=test.observed["area"])
-        middle = central_outlook(study).totals.sel(year=year, area=test.observed["area"])
-    inside = (band.sel(quantile=0.1) <= test.observed) & (test.observed <= band.sel(quantile=0.9))
     errors["ratio"] = errors["recommended"] / errors["linear"]
-    errors["no control"] = float(abs(100 * (middle / test.observed - 1)).median())
-    errors["covered"] = 100 * float(inside.mean())
     return errors
 
 
+def panel_outlook(name: str, root: str, launch: int, year: int) -> pd.Series:
+    """Without a control: the outlook's median error in the smallest areas, and its coverage."""
+    with panel_study(name, root, launch, year, control=False) as study:
+        trial = trials(study)[-1]
+    return pd.Series({"outlook": trial.errors["outlook"].abs().median(), "covered": trial.covered})
+
+
 def panels() -> pd.DataFrame:
-    return pd.DataFrame({f"{own[0]} {own[2]}-{own[3]}": panel(*own) for own in PANELS}).T
+    rows = {
+        f"{p[0]} {p[2]}-{p[3]}": pd.concat([panel_errors(*p), panel_outlook(*p)]) for p in PANELS
+    }
+    return pd.DataFrame(rows).T
 
 
 if __name__ == "__main__":

@@ -104,7 +104,7 @@ def test_given_rates_must_reach_the_horizon(study):
 
 def test_a_short_series_is_refused_with_the_years_needed(tmp_path):
     short = make_study(tmp_path, years=YEARS[YEARS >= 2015])
-    assert len(missing(short, forecast.NEEDS)) == 2
+    assert len(missing(short, [*forecast.NEEDS, *forecast.POPULATION])) == 2
     with pytest.raises(InputError, match=r"for 10 years .* are 6 \(2015, "):
         forecast.mortality_forecast(short)
 

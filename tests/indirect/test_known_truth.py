@@ -182,7 +182,7 @@ THIN = {
 @pytest.mark.parametrize("case", THIN)
 def test_thin_data_reach_a_launch(tmp_path, case):
     true, (tables, (years, share, word)) = truth(), THIN[case]
-    opened = study(tmp_path, tables(true))
+    opened = study(tmp_path, tables(true), mortality_path="trend", fertility_path="trend")
     made, assumed = results(opened, "reconciliation"), projection.assumptions(opened)
     assert word in " ".join(made.findings)
     assert assumed.e0[0].values == pytest.approx(true.e0(2020), abs=years)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from stable import ABRIDGED, E0, GROWTH, MOTHERS, TFR, stable
-from studies import small_study
+from studies import TRENDS, small_study
 
 from demo_lib.analysis.fertility import births_and_population
 from demo_lib.analysis.forecast.rates import mortality_forecast
@@ -26,6 +26,7 @@ def study_of(folder, **tables):
 
 
 def assert_stays_stable(study):
+    study = study.replace(**{k: getattr(study.settings, k) or v for k, v in TRENDS.items()})
     totals = projection(study).population.sum(["sex", "age"])
     growth = np.exp(GROWTH * (study.horizon - study.launch))
     assert float(totals[-1] / totals[0]) == pytest.approx(growth, rel=0.001)

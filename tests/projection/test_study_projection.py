@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from studies import small_study
+from studies import TRENDS, small_study
 from support import SHARED
 from thesis import DEATHS, POPULATION, assert_printed, indicator, result
 
@@ -67,7 +67,7 @@ def test_the_way_from_the_thesis_passes_its_recomputed_totals(sonora):
     assert_allclose(way.iloc[[0, 5]], [3_426_189, 3_604_222], atol=1)
     # That figure was recomputed without the program's rounding, which is worth 8 people as printed.
     assert way.iloc[1] == pytest.approx(3_427_821, abs=8)
-    assert way.iloc[-1] == pytest.approx(float(totals(sonora)[-1]))
+    assert way.iloc[-1] == pytest.approx(float(totals(sonora.replace(**TRENDS))[-1]))
 
 
 def test_constant_rates_give_the_recomputed_closed_projection(sonora):
@@ -154,6 +154,7 @@ def test_a_stationary_population_stays_as_it_is(tmp_path):
     tables = {"population": rows("population", people), "deaths": rows("deaths", people * 0.02)}
     tables["fertility"] = "area,year,age,width,rate" + mothers
     study = small_study(tmp_path, tables, settings={"sex_ratio_at_birth": 1})
+    study = study.replace(mortality_path="constant", fertility_path="constant")
     with pytest.warns(DataWarning, match="no migration"):
         assert_allclose(totals(study), 2 * people.sum(), rtol=0.002)
 

@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 from commands import demolib
 from lesson_trials import TOOL, trial_cells, verdict
+from studies import TRENDS
 from support import ROOT
 
 import demo_lib
@@ -77,15 +78,19 @@ def simulated():
 @pytest.mark.parametrize("name", FIXED)
 def test_a_fixed_table_keeps_its_columns_and_its_numbers(simulated, name):
     then = FIXED[name]
-    table = results(simulated, then["chapter"]).tables[name]
+    study = simulated.replace(**TRENDS) if name == "projection" else simulated
+    table = results(study, then["chapter"]).tables[name]
     assert list(table) == then["columns"] and len(table) == then["rows"]
     numbers = table.iloc[:, -1]
-    assert [numbers.sum(), numbers.std()] == pytest.approx([then["sum"], then["spread"]], rel=1e-6)
+    # The recommended method for small areas now learns its weights; their control is the same.
+    near = 0.02 if then["chapter"] == "small_areas" else 1e-6
+    assert [numbers.sum(), numbers.std()] == pytest.approx([then["sum"], then["spread"]], rel=near)
+    if name == "small_area_projection":
+        assert numbers.sum() == pytest.approx(then["sum"], rel=1e-6)
 
 
 def test_sonora_on_the_released_paths():
-    paths = {"mortality_path": "trend", "fertility_path": "trend", "migration_path": "residual"}
-    table = results(load_study("sonora", **paths), "projection").tables["projection"]
+    table = results(load_study("sonora", **TRENDS), "projection").tables["projection"]
     assert round(table.loc[table["year"] == 2030, "population"].sum()) == 3_446_089
 
 

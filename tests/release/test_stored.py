@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from commands import demolib
+from studies import TRENDS
 
 from demo_lib import load_study, results
 from demo_lib.analysis.shared.records import read_records
@@ -25,7 +26,7 @@ def run(tmp_path):
 
 
 def test_a_stored_study_gives_the_indicators_that_it_gave():
-    study = load_study(HERE / "study", corrections="none")
+    study = load_study(HERE / "study", corrections="none", **TRENDS)
     chapters = ("evaluation", "mortality", "fertility", "projection")
     now = pd.concat(results(study, chapter).tables["indicators"] for chapter in chapters)
     then = pd.read_csv(HERE / "study_indicators.csv")

@@ -109,7 +109,7 @@ def test_an_unsupported_chapter_is_skipped_unless_it_is_named(study):
 def test_a_bare_run_gives_every_chapter_its_default_study(tmp_path):
     runs = {run.out.name: list(run.plan.chapters) for run in prepare(None, [], {}, tmp_path)}
     names = list(course.notebooks())
-    assert len(names) == 15 and runs == {"sonora": names[:8], "simulated": names[8:]}
+    assert len(names) == 16 and runs == {"sonora": names[:8], "simulated": names[8:]}
 
 
 def test_check_and_tidy_say_what_they_understood(tmp_path):

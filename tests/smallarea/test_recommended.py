@@ -10,6 +10,7 @@ from demo_lib.ages import AgeGrid, regroup
 from demo_lib.errors import DataWarning, InputError
 from demo_lib.smallarea import (
     growth_parts,
+    learned_weights,
     past_errors,
     percentage_error,
     prediction_intervals,
@@ -25,25 +26,54 @@ def odds(history, year=2020):
     return first - second
 
 
-def test_large_areas_keep_six_tenths_of_their_trend(totals):
-    history = totals([[1e9, 1.2e9, 1.44e9], [1e9] * 3], (1990, 2000, 2010))
-    assert odds(history) == pytest.approx(0.6 * np.log(1.2), rel=1e-4)
-    assert odds(history, 2200) == pytest.approx(3 * 0.6 * np.log(1.2), rel=1e-4)
+def test_large_areas_keep_seven_tenths_of_their_line(totals):
+    history = totals([[0.8e9, 1e9], [1e9] * 2])
+    assert odds(history) == pytest.approx(0.7 * np.log(1.2), rel=1e-4)
+    assert odds(history, 2200) == pytest.approx(0.7 * np.log(1.6), rel=1e-4)
+
+
+def wandering_panel(totals, persistence):
+    """Each decade's gain is `persistence` times the last, and a shock."""
+    rng, gains = np.random.default_rng(0), []
+    for _ in range(6):
+        last = gains[-1] if gains else rng.normal(0, 0.06, 400)
+        gains.append(persistence * last + rng.normal(0, 0.06 * np.sqrt(1 - persistence**2), 400))
+    return totals(
+        rng.lognormal(7, 1, (400, 1)) * np.exp(np.cumsum(gains, axis=0).T), range(1970, 2021, 10)
+    )
+
+
+@pytest.mark.parametrize(("persistence", "most"), [(0.98, 1.15), (0.7, 1.1), (-0.6, 0.7)])
+def test_the_weights_follow_the_panel_s_own_past(totals, persistence, most):
+    panel = wandering_panel(totals, persistence)
+    kept = learned_weights(panel.until(2010))[["recent", "earlier"]].sum()
+    assert (
+        kept > 0.9 if persistence > 0.9 else kept < 0.55 if persistence < 0 else 0.6 < kept < 0.85
+    )
+    control = panel.label(panel.add_up(panel.totals.values[:, -2:]), [2010, 2020], "parent")
+    ours, line = (
+        np.median(
+            abs(project_areas(panel.until(2010), [2020], m, control).totals[:, 1] / panel.size - 1)
+        )
+        for m in ("recommended", "linear")
+    )
+    assert ours < most * line
 
 
 def test_a_small_area_leans_on_its_neighbours(totals):
-    rows = [[1000, 1000], [1000, 1000], [1e6, 1e6 * np.exp(0.4)], [1e6, 1e6]]
+    rows = [[1000, 1000], [1000, 1000], [0.6e6, 1e6], [1e6, 1e6]]
     history = totals(rows, neighbours={"a": ["c", "elsewhere"], "b": ["d"]})
-    assert odds(history) == pytest.approx(0.6 * 0.5 * 0.4)
+    assert odds(history) == pytest.approx(0.7 * np.log(1.2) + 0.1 * np.log(1.4))
 
 
 def test_one_count_gives_constant_shares(totals):
     assert odds(totals([[10], [9000]], [2010])) == pytest.approx(0)
 
 
-def test_a_boom_is_capped_and_counted(totals):
-    history = totals([[1e7, 1e9], [1e9, 1e9]])
-    assert odds(history) == pytest.approx(0.6 * 1.5, rel=1e-4)
+def test_a_collapse_is_capped_and_counted(totals):
+    history = totals([[1e11, 1e9], [1e9, 1e9]])
+    # Half of the people go along the line, and the rest of the 150% in proportion.
+    assert odds(history) == pytest.approx(0.7 * (np.log(0.5) - 2), rel=1e-4)
     assert list(project_areas(history, [2020]).rules.values()) == [1]
 
 
@@ -123,9 +153,10 @@ def test_a_booming_area_has_a_wider_interval(totals):
     with pytest.warns(DataWarning, match="only 2 areas"):
         limits = prediction_intervals(history, project_areas(history, [2020]).totals, errors)
     steady, booming = np.log(limits[:, 1, 1] / limits[:, 1, 0])
-    # Its trend is 5% a year, and its parent's the mean of 0 and ln(1 / 1.1) / 10.
-    pace = 0.6 * (0.05 + np.log(1.1) / 20)
-    assert booming / steady == pytest.approx(np.hypot(1, pace / 0.02), rel=0.01)
+    parts = growth_parts(history)
+    paces = (0.6 * parts["trend"] + parts["signals"]).values
+    assert paces[1] > 0.015
+    assert booming / steady == pytest.approx(np.hypot(1, paces[1] / 0.02), rel=0.01)
 
 
 def test_a_past_launch_sees_nothing_later(wandering):

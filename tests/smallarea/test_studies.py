@@ -116,7 +116,7 @@ def test_a_later_split_is_merged_and_official_figures_are_scored(study):
 
 def test_a_new_area_needs_a_parent(study):
     with pytest.raises(InputError, match="Ny"):
-        small_areas.preflight(study(census=[census(2000, 2010), counts(2010, {"Ny": 50})]))
+        small_areas.preflight(study(census=[census(2000, 2010), counts(2010, {"Ny": 5000})]))
 
 
 def test_a_missing_area_keeps_its_part_of_the_control(study):

@@ -18,6 +18,7 @@ from demo_lib.analysis.base_population.rates import (
     LAUNCH_FERTILITY,
     LAUNCH_MIGRATION,
     LAUNCH_MORTALITY,
+    amended,
     is_reconciled,
     launch_fertility,
     launch_life_tables,

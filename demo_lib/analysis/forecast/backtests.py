@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib.analysis.forecast import rates
+from demo_lib.analysis.forecast.history import death_rate_series
 from demo_lib.analysis.mortality import life_table_rules
 from demo_lib.analysis.reconciliation import as_given
 from demo_lib.analysis.shared.needs import Need
@@ -22,7 +23,7 @@ from demo_lib.study import Study
 # 80% bands that held less than this of the past were too narrow, or more than this too wide.
 TOO_NARROW, _TOO_WIDE = 0.75, 0.95
 # The years of life expectancy that a widened band may lose and gain.
-_MOST_CHANGE = (-8.0, 25.0)
+_MOST_CHANGE = (-12.0, 25.0)
 _MOST_ORIGINS = 10
 # An origin has at least this share of the series behind it, and ten observations.
 _TRAINING_SHARE, _FEWEST_FITTED = 1 / 3, 10
@@ -72,7 +73,8 @@ def track_record(study: Study, indicator: str, area: str | None = None) -> Track
         measure: Indicator
         model: Callable[[Study, str], Forecast]
         if indicator == "e0":
-            observed, model = rates.mortality_history(local), rates.mortality_model
+            rates.mortality_history(local)  # refuses a series that is too short
+            observed, model = death_rate_series(local, _years(local, "e0")), rates.mortality_model
             measure = partial(life_expectancy, **life_table_rules(study))
         else:
             observed, model = rates.fertility_history(local), rates.fertility_model
@@ -100,7 +102,8 @@ def _plausible_widening(study: Study, forecast: Forecast, factor: float) -> floa
 
     def e0(widening: float) -> xr.DataArray:
         years = [study.launch, max(study.horizon, study.launch + 30)]
-        paths = replace(forecast, widening=widening).simulate(years, 200, study.settings.seed)
+        count, seed = min(study.settings.paths, 2000), study.settings.seed
+        paths = replace(forecast, widening=widening).simulate(years, count, seed)
         with listening():
             return life_expectancy(paths).quantile([0.025, 0.975], "path")
 
@@ -121,7 +124,9 @@ def _plausible_widening(study: Study, forecast: Forecast, factor: float) -> floa
 
 
 def _years(study: Study, indicator: str) -> list[int]:
-    return (rates.mortality_window if indicator == "e0" else rates.fertility_window)(study)
+    if indicator == "e0":
+        return rates.mortality_window(study, recent=False)
+    return rates.fertility_window(study)
 
 
 def _refit(model: Callable[[Study, str], Forecast], area: str, past: Study) -> Forecast:

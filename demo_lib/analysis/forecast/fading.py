@@ -16,8 +16,13 @@ from demo_lib.analysis.base_population import (
 )
 from demo_lib.analysis.forecast import history
 from demo_lib.analysis.forecast.leaders import leader
-from demo_lib.analysis.migration import given_migrants
-from demo_lib.analysis.migration.flows import ABROAD, PAST_RESIDENCE, census_answers, partners
+from demo_lib.analysis.migration import (
+    ABROAD,
+    PAST_RESIDENCE,
+    census_answers,
+    given_migrants,
+    partners,
+)
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.errors import InputError, listening, warn
 from demo_lib.indirect.accounts import plausible_migrants

@@ -60,6 +60,15 @@ def long_enough(years: Sequence[int]) -> bool:
 def require_series(study: Study, topic: str, need: Need, years: Sequence[int]) -> None:
     """Refuse a series too short to show a trend."""
     if long_enough(years):
+        kinds = ("mortality", "deaths") if topic == "mortality" else ("fertility", "births")
+        if (
+            any(set(years[-2:]) <= set(study.years(k, by=("period_middle",))) for k in kinds)
+            and years[-1] - years[-2] == 1
+        ):
+            warn(
+                f"The periods of {topic} are too few to fit, so each of their years repeats them. "
+                f"That hides much of the trend: compare `{topic}_path: recommended`."
+            )
         return
     held = f"{len(years)} ({listing(years, 10)})" if len(years) else "none"
     raise InputError(
@@ -84,7 +93,7 @@ def mortality_years(study: Study) -> list[int]:
 
 def fertility_years(study: Study) -> list[int]:
     """The years up to the launch that have fertility rates, from one source."""
-    given = rate_years(study, "fertility")
+    given = _observations(study, "fertility", study.years("fertility", by=("age",)))
     counted = _exposed_years(study, "births", ("age",))
     return max(given, counted, key=lambda years: (long_enough(years), years[-1:], len(years)))
 
@@ -182,13 +191,18 @@ def _at_risk(study: Study, kind: str, years: Sequence[int]) -> xr.DataArray:
 
 
 def _exposed_years(study: Study, kind: str, by: Sequence[str]) -> list[int]:
-    """A period is one observation, at its middle: as yearly steps it would show no trend."""
     years = [year for year in study.years(kind, by=by) if year <= study.launch]
     counted = population_years(study) if years else []
     if len(counted) < 2:
         return []
-    middles = {min(int(exposure_year(study, kind, year)), study.launch) for year in years}
-    return [year for year in sorted(middles) if counted[0] <= year <= counted[-1] + _REACH]
+    return _observations(study, kind, [y for y in years if counted[0] <= y <= counted[-1] + _REACH])
+
+
+def _observations(study: Study, kind: str, years: Sequence[int]) -> list[int]:
+    """A period counts once, at its middle, unless that leaves too few for a fit."""
+    known = [year for year in years if year <= study.launch]
+    middles = sorted({int(exposure_year(study, kind, year)) for year in known} & set(known))
+    return middles if long_enough(middles) or not long_enough(known) else known
 
 
 def _events(study: Study, kind: str, years: Sequence[int], by: Sequence[str]) -> xr.DataArray:

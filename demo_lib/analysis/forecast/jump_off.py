@@ -6,8 +6,7 @@ import numpy as np
 import xarray as xr
 
 from demo_lib.ages import Floats
-from demo_lib.analysis.base_population import launch_fertility, launch_life_tables
-from demo_lib.analysis.base_population.rates import amended
+from demo_lib.analysis.base_population import amended, launch_fertility, launch_life_tables
 from demo_lib.analysis.evaluation import mid_year_population, population_years
 from demo_lib.analysis.forecast import history
 from demo_lib.analysis.forecast.leaders import leader

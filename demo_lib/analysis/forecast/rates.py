@@ -164,13 +164,16 @@ def has_choices(study: Study) -> bool:
     return bool(study.settings.model_fields_set & {*names, *ForecastSettings.model_fields})
 
 
-def mortality_window(study: Study) -> list[int]:
-    """The years to which mortality is fitted: by default the last thirty, to `mortality_years`."""
+def mortality_window(study: Study, *, recent: bool = True) -> list[int]:
+    """The years to which mortality is fitted: if `recent`, by default the last thirty."""
     settings = study.settings
     years = _window(history.mortality_years(study), None, settings.mortality_skip_years)
     years = [year for year in years if year <= max(settings.mortality_years or years)]
+    first: int | None
     if _as_conapo(study):
         first = conapo_2018.mortality_from(_is_national(study))
+    elif not recent:
+        first = None
     else:
         first = min([max(years, default=0) - _RECENT_YEARS, *years[-history.FEWEST_OBSERVATIONS :]])
     return _window(years, settings.mortality_fit_from or first, None)

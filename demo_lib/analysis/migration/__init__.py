@@ -1,6 +1,12 @@
 """Chapter 4: a study's migration, as its counts imply it and as its tables give it."""
 
-from demo_lib.analysis.migration.flows import census_answers, latest_rows
+from demo_lib.analysis.migration.flows import (
+    ABROAD,
+    PAST_RESIDENCE,
+    census_answers,
+    latest_rows,
+    partners,
+)
 from demo_lib.analysis.migration.residual import (
     BY,
     ESTIMATES,

@@ -13,7 +13,7 @@ from demo_lib.analysis.base_population import (
     launch_fertility,
 )
 from demo_lib.analysis.fertility import FERTILITY_RATES, given_fertility
-from demo_lib.analysis.outlook.controls import (
+from demo_lib.analysis.outlook import (
     BY,
     can_control,
     control_years,

@@ -18,5 +18,13 @@ from demo_lib.analysis.outlook.central import (
     central_outlook,
 )
 from demo_lib.analysis.outlook.cohorts import own_cohorts
-from demo_lib.analysis.outlook.shares import under_control
+from demo_lib.analysis.outlook.controls import (
+    BY,
+    can_control,
+    control_years,
+    every_year,
+    state_control,
+    warn_if_far,
+)
+from demo_lib.analysis.outlook.shares import on_groups, under_control
 from demo_lib.analysis.outlook.tables import say_distance

@@ -8,8 +8,7 @@ import xarray as xr
 
 from demo_lib.ages import SEXES, Floats
 from demo_lib.analysis import forecast
-from demo_lib.analysis.base_population import is_from_census
-from demo_lib.analysis.base_population.rates import amended
+from demo_lib.analysis.base_population import amended, is_from_census
 from demo_lib.analysis.fertility import FERTILITY_RATES
 from demo_lib.analysis.mortality import DEATH_RATES
 from demo_lib.analysis.outlook.assumed import outlook_paths

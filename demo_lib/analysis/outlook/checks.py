@@ -10,6 +10,7 @@ from demo_lib.ages import AgeGrid
 from demo_lib.analysis.outlook.bands import outlook_bands
 from demo_lib.analysis.outlook.central import central_outlook
 from demo_lib.analysis.outlook.counts import count_time, level_counts, panels
+from demo_lib.analysis.outlook.shares import BY
 from demo_lib.analysis.shared.boundaries import stable_areas
 from demo_lib.analysis.shared.dates import at_time
 from demo_lib.analysis.shared.later import beside, later_years, merge_areas, official_tables
@@ -19,7 +20,6 @@ from demo_lib.errors import listening
 from demo_lib.scoring import percentage_error
 from demo_lib.study import Study
 
-BY = ("sex", "age")
 LINE = "straight line"
 
 LATER_COUNTS = Need(

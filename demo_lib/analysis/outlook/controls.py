@@ -5,6 +5,7 @@ import xarray as xr
 
 from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.outlook.central import OUTLOOK, central_outlook
+from demo_lib.analysis.outlook.shares import BY
 from demo_lib.analysis.shared.dates import in_years, projected_years
 from demo_lib.census import graduate
 from demo_lib.errors import InputError, listing, warn
@@ -12,7 +13,6 @@ from demo_lib.study import Study
 
 # Official projections run further, but few are older and local tables would be mostly zeros.
 OLDEST = 100
-BY = ("sex", "age")
 _FAR = 0.15
 
 
@@ -22,8 +22,8 @@ def has_control(study: Study, state: str) -> bool:
 
 
 def can_control(study: Study, state: str) -> bool:
-    """Whether it does, or the outlook can take the place of a control that is not there."""
-    if study.years("control", state):
+    """Whether it does, or the study has no `control` at all and the outlook can take its place."""
+    if study.has("control"):
         return has_control(study, state)
     return OUTLOOK.met(study)
 

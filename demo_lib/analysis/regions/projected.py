@@ -12,7 +12,7 @@ from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.fertility import FERTILITY_RATES
 from demo_lib.analysis.mortality import DEATH_RATES
 from demo_lib.analysis.municipalities import CONTROL, LOCAL_CENSUS
-from demo_lib.analysis.outlook.controls import can_control, state_control, warn_if_far
+from demo_lib.analysis.outlook import can_control, state_control, warn_if_far
 from demo_lib.analysis.regions.membership import Grouping, groupings, has_regions, main_grouping
 from demo_lib.analysis.regions.migration import (
     INWARD,

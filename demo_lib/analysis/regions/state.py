@@ -13,8 +13,14 @@ from demo_lib.analysis.forecast import (
 )
 from demo_lib.analysis.migration import given_migrants
 from demo_lib.analysis.mortality import life_table_rules
-from demo_lib.analysis.outlook import outlook_paths, yearly_migrants
-from demo_lib.analysis.outlook.controls import BY, control_years, every_year, state_control
+from demo_lib.analysis.outlook import (
+    BY,
+    control_years,
+    every_year,
+    outlook_paths,
+    state_control,
+    yearly_migrants,
+)
 from demo_lib.analysis.regions.membership import Grouping, main_grouping
 from demo_lib.analysis.shared.boundaries import split_parents
 from demo_lib.analysis.shared.dates import projected_years

@@ -149,7 +149,7 @@ def _holders(study: Study) -> list[str]:
         holders = counted(study, tiers[depth], study.launch)
         divided = [c for c in holders if counted(study, nested[depth].get(c, []), study.launch)]
         earlier = not years or any(counted(study, tiers[depth + 1], year) for year in years)
-        if earlier and 2 * len(divided) > len(holders):
+        if earlier and divided and 2 * len(divided) >= len(holders):
             return tiers[depth]
     return [study.area]
 

@@ -3,8 +3,14 @@
 import xarray as xr
 
 from demo_lib.ages import AgeGrid, regroup
-from demo_lib.analysis.outlook import OUTLOOK, central_outlook, outlook_bands, under_control
-from demo_lib.analysis.outlook.shares import BY, on_groups
+from demo_lib.analysis.outlook import (
+    BY,
+    OUTLOOK,
+    central_outlook,
+    on_groups,
+    outlook_bands,
+    under_control,
+)
 from demo_lib.analysis.shared.territory import territory
 from demo_lib.analysis.shared.tidy import as_text
 from demo_lib.study import Study
