@@ -169,7 +169,10 @@ def fit_migration(world: World) -> dict:
     recent, middles = past[:, -2:].mean(axis=1, keepdims=True), 5 * np.arange(AHEAD) + 2.5
     start = {"lasting": 0.3, "passing": 0.5, "inward_years": 7.0, "outward_years": 7.0}
     fading = median_fit(
-        lambda c: recent * lasting_migration(middles, recent > 0, c) - future, start, 0.002
+        lambda c: recent * lasting_migration(middles, recent > 0, c) - future,
+        start,
+        0.002,
+        {"inward_years": 1, "outward_years": 1},
     )
     missed = np.cumsum(recent * lasting_migration(middles, recent > 0, fading) - future, axis=1)
     sizes = np.log10(launches(world.people)[0][:, -1:])

@@ -16,6 +16,7 @@ from demo_lib.world import pooled_e0, pooled_tfr
 from demo_lib.world.fitted import shipped
 
 sys.path.insert(0, str(ROOT / "tools"))
+import fit_world
 import score_outlook
 
 pytestmark = [

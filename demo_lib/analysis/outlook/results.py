@@ -34,6 +34,7 @@ def answer(study: Study, out: Ledger) -> pd.DataFrame:
         own.sel(quantile=[0.1, 0.5, 0.9]).to_pandas().set_axis(["low", "outlook", "high"], axis=1)
     )
     out.table("outlook_totals", table, "The outlook, with its 80% band", 0, _shown(study))
+    out.indicators(population=own.sel(quantile=0.5, year=_shown(study), drop=True))
     low, middle, high = table.iloc[-1]
     out.finding(
         "{place} goes from {first:,.0f} people in {launch} to {middle:,.0f} in {horizon}, with an "
@@ -82,6 +83,8 @@ def assumptions(study: Study, out: Ledger) -> None:
         women=assumed.e0.values[[0, -1], 1],
         tfr=assumed.tfr.values[[0, -1]],
     )
+    later = _shown(study)[1:]
+    out.indicators(e0=assumed.e0.sel(year=later), tfr=assumed.tfr.sel(year=later))
     if is_replaced(study):
         _say_replaced(study, out)
 
