@@ -85,7 +85,9 @@ def track_record(study: Study, indicator: str, area: str | None = None) -> Track
             return TrackRecord(trials, 1.0, trials)
         factor = widening_needed(observed, forecasts, measure, seed=study.settings.seed)
         if indicator == "e0":
-            factor = _plausible_widening(study, model(study, local.area), factor)
+            factor = _plausible_widening(
+                study, _refit(model, local.area, study.replace(mortality_path="lee_carter")), factor
+            )
         wider = {origin: replace(f, widening=factor) for origin, f in forecasts.items()}
         return TrackRecord(
             trials, factor, backtest(observed, wider, measure, seed=study.settings.seed)
