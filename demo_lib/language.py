@@ -5,9 +5,10 @@ none of them has stays in English.
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cache
 from pathlib import Path
+from string import Formatter
 
 import yaml
 
@@ -15,6 +16,7 @@ LOCALE = Path(__file__).resolve().parent / "locale"
 
 _FIELD = re.compile(r"\{(\w*)[^{}]*\}")
 _NUMBER = r"[-+−]?\d[\d.,:/+–-]*%?"
+_BETWEEN_SENTENCES = re.compile(r"(?<=[^.\s][.?]) +(?=[A-Z`{])")
 _WORD = re.compile(r"[^\W\d_]{3}")
 
 
@@ -52,20 +54,36 @@ class Translator:
         return self._label(text) or text
 
     def message(self, text: str) -> str:
-        """A finished sentence, such as a warning, matched against the catalogues' templates.
+        """Finished sentences, such as a warning, matched against the catalogues' templates.
 
         What fills a field is translated in turn, unless it is code between backticks.
         """
-        if text in self._entries or text in self.names:
-            return self._label(text) or text
-        for pattern, fields, target in _patterns(self.language, self._chapter, ".*?"):
-            if found := pattern.fullmatch(text):
+        if not self._entries or text in self.names or not _WORD.search(text):
+            return text
+        if text in self._entries:
+            return self._entries[text]
+        own = sentences(text)
+        for pattern, fields, target, length, clue in _patterns(self.language, self._chapter, ".*?"):
+            # A template of one sentence must not swallow several.
+            fits = clue in text and (len(own) == 1 or length > 1)
+            if fits and (found := pattern.fullmatch(text)):
                 parts = [
-                    part if text.count("`", 0, found.start(at)) % 2 else self.message(part)
+                    part if _is_quoted(text, found.start(at)) else self.message(part)
                     for at, part in enumerate(found.groups(), 1)
                 ]
                 return _fill(target, fields, parts)
-        return self._label(text) or text
+        if len(own) > 1:
+            return " ".join(map(self.message, own))
+        source, colon, rest = text.partition(": ")
+        return self._label(text) or (source + colon + self.message(rest) if colon else text)
+
+    def say(self, template: str, /, **values: object) -> str:
+        """A template, translated and filled."""
+        return filled(self.label(template), values)
+
+    def has(self, template: str) -> bool:
+        """Whether a catalogue has this template, whatever its fields are called."""
+        return _FIELD.sub("{}", template) in _shapes(self.language)
 
     def knows(self, text: str) -> bool:
         """Whether a label has a translation, or needs none (a number, a symbol, a name)."""
@@ -86,7 +104,7 @@ class Translator:
 
     def _with_numbers(self, text: str) -> str | None:
         if any(map(str.isdigit, text)):
-            for pattern, fields, target in _patterns(self.language, self._chapter, _NUMBER):
+            for pattern, fields, target, *_ in _patterns(self.language, self._chapter, _NUMBER):
                 if found := pattern.fullmatch(text):
                     return _fill(target, fields, list(found.groups()))
         return None
@@ -102,9 +120,12 @@ def _entries(language: str, chapter: str) -> dict[str, str]:
 @cache
 def _patterns(
     language: str, chapter: str, field: str
-) -> list[tuple[re.Pattern[str], list[str], str]]:
-    """Templates as patterns, those with the most fixed text first."""
-    shortest = 1 if field == _NUMBER else 10
+) -> list[tuple[re.Pattern[str], list[str], str, int, str]]:
+    """Templates as patterns, those with the most fixed text first.
+
+    Each comes with its fields, its translation, its number of sentences and its longest words.
+    """
+    shortest = 1 if field == _NUMBER else 4
     entries = _entries(language, chapter)
     fixed = {key: _FIELD.split(key)[::2] for key in entries if _FIELD.search(key)}
     return [
@@ -112,16 +133,61 @@ def _patterns(
             re.compile(f"({field})".join(map(re.escape, parts)), re.DOTALL),
             _FIELD.findall(key),
             entries[key],
+            len(sentences(key)),
+            max(parts, key=len),
         )
         for key, parts in sorted(fixed.items(), key=lambda item: -len("".join(item[1])))
         if len("".join(parts)) >= shortest
     ]
 
 
+def sentences(text: str) -> list[str]:
+    """
+    >>> sentences("a.csv: no ages. Add `age`. {} Or not.")
+    ['a.csv: no ages.', 'Add `age`.', '{} Or not.']
+    """
+    return _BETWEEN_SENTENCES.split(text.strip())
+
+
+def filled(template: str, values: Mapping[str, object]) -> str:
+    """`str.format`, with `{n:area|areas}` for the word that agrees with a number or a list.
+
+    >>> [filled("{n} {n:year|years}", {"n": n}) for n in (1, 5)]
+    ['1 year', '5 years']
+    """
+    return _Agreeing().vformat(template, (), values)
+
+
+class _Agreeing(Formatter):
+    def format_field(self, value: object, format_spec: str) -> str:
+        if "|" not in format_spec:
+            return super().format_field(value, format_spec)
+        text = f"{value:g}" if isinstance(value, float) else str(value)
+        number = re.fullmatch(_NUMBER, text) and not re.fullmatch(r"(19|20)\d\d|0\d+", text)
+        several = text != "1" if number else ", " in text or " y " in text
+        return format_spec.split("|")[bool(several)]
+
+
 def _fill(template: str, fields: list[str], values: list[str]) -> str:
-    named = dict(zip(fields, values, strict=True))
+    """Fields are found by name, by number, or else in order. Their values are already text."""
+    named = dict(zip(fields, values, strict=True)) | {str(n): v for n, v in enumerate(values)}
     in_order = iter(values)
-    return _FIELD.sub(lambda f: named.get(f[1], "") if f[1] else next(in_order, ""), template)
+
+    def value(field: re.Match[str]) -> str:
+        text = named.get(field[1], "") if field[1] else next(in_order, "")
+        words = field[0][:-1].partition(":")[2]
+        return _Agreeing().format_field(text, words) if "|" in words else text
+
+    return _FIELD.sub(value, template)
+
+
+def _is_quoted(text: str, at: int) -> bool:
+    return bool(text.count("`", 0, at) % 2) or text[at - 1 : at] in ("'", '"')
+
+
+@cache
+def _shapes(language: str) -> set[str]:
+    return {_FIELD.sub("{}", key) for key in _entries(language, "")}
 
 
 def _cased_like(model: str, text: str) -> str:

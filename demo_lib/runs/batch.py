@@ -134,7 +134,9 @@ def _is_done(out: Path, fingerprint: str) -> bool:
 
 def _code(chapters: dict[str, Path]) -> list[Any]:
     """The notebooks and the library are inputs too."""
-    sources = sorted(file for suffix in ("py", "yml", "json", "csv") for file in _PACKAGE.rglob(f"*.{suffix}"))
+    sources = sorted(
+        file for suffix in ("py", "yml", "json", "csv") for file in _PACKAGE.rglob(f"*.{suffix}")
+    )
     return [
         manifest.versions(),
         [

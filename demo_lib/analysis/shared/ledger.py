@@ -160,7 +160,7 @@ class Ledger:
             if isinstance(value, str):
                 value = escape(self._words.label(display.plain(value)))
             filled[key] = value
-        return display.without_negative_zero(self._words.label(template).format(**filled))
+        return display.without_negative_zero(self._words.say(template, **filled))
 
 
 def write_figure(out: Path, name: str, png: bytes) -> None:
