@@ -2,15 +2,19 @@
 
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import yaml
 from forecast import STATES
-from harness import SHARED, Result, report, run_child, time_ratio
+from harness import SHARED, Result, best_time, report, run_child, time_ratio
 from small_areas import country
 
 from demo_lib import load_study, results
 from demo_lib.errors import listening
+from demo_lib.report.folder import Folder
+from demo_lib.report.page import write_report
+from demo_lib.report.spreadsheet import write_spreadsheet
 
 MEXICO = """
 import sys
@@ -36,6 +40,25 @@ def mexico() -> list[Result]:
         ),
         Result(f"{name}: memory", ours.megabytes, 2000, "MB"),
     ]
+
+
+def hand_over() -> list[Result]:
+    """The page and the spreadsheet, against the whole command that writes them."""
+    if not (study := SHARED / "studies" / "mexico-2020.yml").is_file():
+        return []
+    with tempfile.TemporaryDirectory() as out, listening():
+        command = [sys.executable, "-m", "demo_lib", "report", study, "--chapters", "outlook"]
+        whole, opened = run_child([*command, "--out", out]).seconds, load_study(study)
+        opened.check()
+
+        def write() -> None:
+            folder = Folder(Path(out), opened)
+            write_spreadsheet(folder)
+            write_report(folder)
+
+        own = best_time(write, 1, time.perf_counter)
+    name = "Mexico's page and spreadsheet, over `report`"
+    return [Result(name, own / whole, 1 / 3, note=f"{own:.0f} s")]
 
 
 def made_up(folder: Path, count: int) -> Path:
@@ -67,7 +90,7 @@ def small_areas() -> Result:
 
 
 def run() -> list[Result]:
-    return [*mexico(), small_areas()]
+    return [*mexico(), *hand_over(), small_areas()]
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import typer
 from demo_lib.errors import DataWarning, InputError, RunError, explained
 from demo_lib.runs import terminal
 from demo_lib.runs.processes import cores, start_quickly
-from demo_lib.runs.terminal import say
+from demo_lib.runs.terminal import say, tell
 
 app = typer.Typer(
     help="Take a population from its census to a projection.",
@@ -71,7 +71,9 @@ def run(
     """Run the notebooks, and write their tables, figures and report."""
     from demo_lib.runs.run import prepare
 
-    _perform(prepare(study, _listed(chapters), _overrides(parameters), out, notebooks), workers)
+    _perform(
+        prepare(study, _listed(chapters), _overrides(study, parameters), out, notebooks), workers
+    )
 
 
 @app.command()
@@ -81,23 +83,27 @@ def report(
     """Write the same results and a report of them, without running the notebooks."""
     from demo_lib.runs.run import prepare
 
-    _perform(prepare(study, _listed(chapters), _overrides(parameters), out, lessons=False), 1)
+    _perform(
+        prepare(study, _listed(chapters), _overrides(study, parameters), out, lessons=False), 1
+    )
 
 
 def _perform(runs: list[Any], workers: int | None) -> None:
+    from demo_lib.language import Translator
     from demo_lib.runs.run import perform
 
     for each in runs:
-        say(f"{each.study.name}: running {', '.join(each.plan.chapters)}")
+        tell(f"{each.study.name}: running {', '.join(each.plan.chapters)}")
         for name, remedies in each.plan.skipped.items():
-            say(f"  {name} is skipped: it needs {'; '.join(remedies)}.")
+            needs = "; ".join(map(Translator(each.study.settings.language).message, remedies))
+            tell(f"  {name} is skipped: it needs {needs}.")
     with terminal.bars() as bars:
         doubts = perform(runs, _workers(workers), bars.update)
     for each, own in zip(runs, doubts, strict=True):
         for doubt in own:
-            say(f"Warning ({each.study.name}): {doubt}")
+            tell(doubt, lead=f"Warning ({each.study.name})")
     for each in runs:
-        say(f"Report: {each.out / 'report.html'}")
+        tell(f"Report: {each.out / 'report.html'}")
 
 
 @app.command()
@@ -109,10 +115,11 @@ def check(
     from demo_lib.runs.account import chapters_account, tables_account
     from demo_lib.runs.run import open_study
 
-    opened = open_study(study, _overrides(parameters))
+    opened = open_study(study, _overrides(study, parameters))
     opened.check()
     say("\n".join(tables_account(opened)))
-    say("\n".join(chapters_account(course.plan(opened, course.notebooks(), required=False))))
+    plan = course.plan(opened, course.notebooks(), required=False)
+    say("\n".join(chapters_account(plan, opened.settings.language)))
 
 
 @app.command()
@@ -268,6 +275,7 @@ def batch(
     ] = False,
 ) -> None:
     """Run many areas or settings, and compare them. Runs that are up to date are kept."""
+    from demo_lib.language import Translator
     from demo_lib.runs import course
     from demo_lib.runs.batch import Batch, list_jobs, run_batch
     from demo_lib.runs.comparison import write_comparison
@@ -277,7 +285,7 @@ def batch(
 
     if notebooks and no_notebooks:
         raise InputError("`--notebooks` and `--no-notebooks` contradict each other. Give one.")
-    overrides = _overrides(parameters)
+    overrides = _overrides(study, parameters)
     grid = {
         name: [_value(name, v) for v in _listed(text, ";" if ";" in text else ",")]
         for name, text in _pairs(vary, "--vary")
@@ -294,19 +302,20 @@ def batch(
     for job in jobs if no_notebooks else ():
         require_usable(work.out / job.name, (), lessons=False)
     ended: list[str] = []
+    words = Translator(opened.settings.language)
 
-    def tell(job: Any, status: str, error: str) -> None:
+    def report_job(job: Any, status: str, error: str) -> None:
         ended.append(status)
-        say(f"[{len(ended)}/{len(jobs)}] {job.name}: {status}. {error}".strip())
+        say(f"[{len(ended)}/{len(jobs)}] {job.name}: {status}. {words.message(error)}".strip())
         bars.update("batch", len(ended), len(jobs))
 
     with terminal.bars() as bars:
         bars.update("batch", 0, len(jobs))
-        failed = run_batch(work, _workers(workers), scheduler, tell)
+        failed = run_batch(work, _workers(workers), scheduler, report_job)
     if doubtful := write_comparison(work, failed):
-        say(f"Warning: {doubtful} of the runs gave warnings. Read them in {work.out / 'runs.csv'}")
+        tell(f"Warning: {doubtful} of the runs gave warnings. Read them in {work.out / 'runs.csv'}")
     say(", ".join(f"{ended.count(status)} {status}" for status in ("done", "unchanged", "failed")))
-    say(f"Comparison: {work.out / 'comparison.csv'}")
+    tell(f"Comparison: {work.out / 'comparison.html'}, and comparison.csv beside it")
     if failed:
         raise typer.Exit(2 if all(outcome.bad_input for outcome in failed.values()) else 1)
 
@@ -329,8 +338,13 @@ def _value(name: str, text: str) -> str | None:
     return None if text == "null" and name != "area" else text
 
 
-def _overrides(parameters: list[str] | None) -> dict[str, Any]:
-    return {name: _value(name, text) for name, text in _pairs(parameters, "-p")}
+def _overrides(study: str | None, parameters: list[str] | None) -> dict[str, Any]:
+    """The values of `-p`. From here on the command speaks the study's language."""
+    from demo_lib.study.file import language_of
+
+    overrides = {name: _value(name, text) for name, text in _pairs(parameters, "-p")}
+    terminal.speak(language_of(study, overrides))
+    return overrides
 
 
 def _workers(chosen: int | None) -> int:
@@ -346,10 +360,11 @@ def main() -> None:
     try:
         app(prog_name="demolib")
     except InputError as error:
-        say("\n".join(f"Error: {fault}" for fault in error.faults), terminal.err)
+        for fault in error.faults:
+            tell(fault, terminal.err, lead="Error")
         sys.exit(2)
     except (RunError, OSError) as error:
-        say(f"Error: {explained(error)}", terminal.err)
+        tell(explained(error), terminal.err, lead="Error")
         sys.exit(1)
     except SystemExit as stop:
         if stop.code != 130:

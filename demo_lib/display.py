@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from demo_lib.errors import listing
+
 __all__ = ["text"]
 
 BLANK = "–"
@@ -185,3 +187,14 @@ def _spans(header: Sequence[Sequence[str]], level: int) -> list[tuple[int, int]]
     merges = level < len(header) - 1
     starts = [at for at, path in enumerate(paths) if not (merges and at and path == paths[at - 1])]
     return [(at, end - at) for at, end in zip(starts, [*starts[1:], len(paths)], strict=True)]
+
+
+def spans(years: list[int]) -> str:
+    """Years with runs of them shortened.
+
+    >>> spans([1990, 2000, 2001, 2002])
+    '1990, 2000-2002'
+    """
+    starts = [year for year in years if year - 1 not in years]
+    ends = [year for year in years if year + 1 not in years]
+    return listing((f"{a}-{b}" if b > a else a for a, b in zip(starts, ends, strict=True)), 14)

@@ -1,22 +1,27 @@
-"""Spanish for headings, labels, verdicts and the summary.
+"""Spanish for headings, labels, findings, warnings and errors.
 
 The English text is the key. Catalogues are the flat YAML files in `locale/<language>/`; text that
 none of them has stays in English.
 """
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from string import Formatter
 
 import yaml
 
+from demo_lib.errors import InputError
+
 LOCALE = Path(__file__).resolve().parent / "locale"
 
 _FIELD = re.compile(r"\{(\w*)[^{}]*\}")
 _NUMBER = r"[-+−]?\d[\d.,:/+–-]*%?"
 _BETWEEN_SENTENCES = re.compile(r"(?<=[^.\s][.?]) +(?=[A-Z`{])")
+_NEED = re.compile(r"an? |two |\d+ |`")
+_BETWEEN_NEEDS = re.compile(f"; (?={_NEED.pattern})")
 _WORD = re.compile(r"[^\W\d_]{3}")
 
 
@@ -62,6 +67,12 @@ class Translator:
             return text
         if text in self._entries:
             return self._entries[text]
+        if (
+            not text.endswith(".")
+            and len(needs := _BETWEEN_NEEDS.split(text)) > 1
+            and _NEED.match(text)
+        ):
+            return "; ".join(map(self.message, needs))
         own = sentences(text)
         for pattern, fields, target, length, clue in _patterns(self.language, self._chapter, ".*?"):
             # A template of one sentence must not swallow several.
@@ -80,6 +91,15 @@ class Translator:
     def say(self, template: str, /, **values: object) -> str:
         """A template, translated and filled."""
         return filled(self.label(template), values)
+
+    @contextmanager
+    def errors(self) -> Iterator[None]:
+        """Translate the `InputError` that a block raises."""
+        try:
+            yield
+        except InputError as error:
+            error.args = error.faults = tuple(map(self.message, error.faults))
+            raise
 
     def has(self, template: str) -> bool:
         """Whether a catalogue has this template, whatever its fields are called."""

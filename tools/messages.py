@@ -16,6 +16,7 @@ PACKAGE = Path(__file__).resolve().parents[1] / "demo_lib"
 # Calls whose arguments are messages, and calls with one template, by its position.
 MESSAGES = {"warn", "InputError", "Unavailable", "Need", "note", "doubt", "fault", "refuse"}
 MESSAGES |= {"row_faults", "other_content", "OtherContent", "aside", "RunError", "ValueError"}
+MESSAGES |= {"tell"}
 LISTS = {"faults", "notes", "warnings", "doubts"}
 TEMPLATES = {
     "finding": 0,
@@ -26,8 +27,10 @@ TEMPLATES = {
     "remark": 1,
     "Remark": 1,
 }
-TEMPLATES |= {"say": 0, "label": 0, "_": 0}
+TEMPLATES |= {"say": 0, "label": 0}
 _MOST_FORMS = 24
+_NOT_WORDS = {"Creator", "Date", "Format", "Type", "Folder", "Picture", "General"}
+_NOT_WORDS |= {"outside lower center", "the history is"}
 
 
 def forms(node: ast.expr, names: dict[str, list[ast.expr]], fields: bool = True) -> list[str]:
@@ -55,7 +58,12 @@ def forms(node: ast.expr, names: dict[str, list[ast.expr]], fields: bool = True)
             return list(dict.fromkeys([*of(first), *of(second)]))
         case ast.BoolOp(ast.Or(), choices):
             return list(dict.fromkeys(text for choice in choices for text in of(choice)))
-        case ast.Starred(value) | ast.GeneratorExp(value) | ast.ListComp(value) | ast.Lambda(_, value):
+        case (
+            ast.Starred(value)
+            | ast.GeneratorExp(value)
+            | ast.ListComp(value)
+            | ast.Lambda(_, value)
+        ):
             return of(value)
         case ast.List(items):
             return [text for item in items for text in of(item)]
@@ -102,11 +110,29 @@ def texts(file: Path) -> Iterator[tuple[str, bool]]:
             yield from ((text, False) for part in said for text in forms(part, names))
 
 
+def report_texts(file: Path) -> Iterator[tuple[str, bool]]:
+    """The report speaks all its strings that start as sentences do, and its templates' `_(...)`."""
+    source = file.read_text(encoding="utf-8")
+    if file.suffix == ".jinja":
+        yield from ((found[2], True) for found in re.finditer(r"""_\((["'])(.*?)\1\)""", source))
+        return
+    nodes = list(ast.walk(ast.parse(source)))
+    silent = {node.value for node in nodes if isinstance(node, ast.Expr)}
+    for node in nodes:
+        text = node.value if isinstance(node, ast.Constant) and node not in silent else None
+        if isinstance(text, str) and re.match(
+            r"[A-Z][a-z ]|\{\w+\}: |[a-z]+,? [a-z]+,? [a-z]+\b", text
+        ):
+            yield from [(text, True)] * (text not in _NOT_WORDS and "|" not in text)
+
+
 def untranslated() -> dict[str, str]:
     """The texts without Spanish, each with the first module that says it."""
     spanish, found = Translator("es"), {}
-    for file in sorted(PACKAGE.rglob("*.py")):
-        for text, whole in texts(file):
+    for file in sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.jinja")]):
+        for text, whole in (report_texts if "report" in file.relative_to(PACKAGE).parts else texts)(
+            file
+        ):
             for part in [text] if whole or spanish.has(text) else sentences(text):
                 words = re.search(r"[A-Za-z]{2}", re.sub(r"`.*?`|\{.*?\}", "", part))
                 if words and not (spanish.knows(part) if whole else spanish.has(part)):

@@ -14,6 +14,7 @@ from demo_lib.analysis.shared.ledger import Ledger, Part, Parts, new_record
 from demo_lib.analysis.shared.needs import missing
 from demo_lib.analysis.shared.records import CHAPTERS, indicator_table
 from demo_lib.errors import InputError, listening, require_choice
+from demo_lib.language import Translator
 from demo_lib.study import Study, load_study
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ class Results:
     """What a chapter finds in a study, as a run writes it.
 
     tables: the tidy rows of each `tables/<name>.csv`; `indicators` holds this chapter's rows.
-    findings: headline sentences, in the study's language.
+    findings: headline sentences, in the study's language, as are warnings and errors.
     warnings: doubts about the data, and fallbacks that the numbers rest on.
     figures: a matplotlib figure for each `figures/<name>.png`, drawn when first asked for.
     skipped: for each part that was left out, the tables that it needs.
@@ -44,14 +45,17 @@ def results(study: Study | str | Path, chapter: str) -> Results:
     >>> list(results("sonora", "mortality").tables["life_tables"])[:6]
     ['area', 'year', 'sex', 'age', 'width', 'mx']
     """
-    ledger = filled_ledger(study if isinstance(study, Study) else load_study(study), chapter)
+    opened = study if isinstance(study, Study) else load_study(study)
+    words = Translator(opened.settings.language, chapter)
+    with words.errors():
+        ledger = filled_ledger(opened, chapter)
     record = ledger.record
     return Results(
         ledger.frames | {"indicators": indicator_table([record])},
         [finding["text"] for finding in record.findings],
-        record.warnings,
+        list(map(words.message, record.warnings)),
         _Figures(ledger.drawings),
-        record.skipped,
+        [list(map(words.message, remedies)) for remedies in record.skipped],
     )
 
 

@@ -25,6 +25,7 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     set_aside: Counter[str] = field(default_factory=Counter)
+    names: dict[str, str] = field(default_factory=dict)
     gaps: str | None = None
     totals_met: int = 0
     totals_missed: int = 0

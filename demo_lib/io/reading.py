@@ -44,7 +44,8 @@ class Reading:
     """A tidy table and what was done to get it.
 
     `set_aside` counts rows or figures by reason. `gaps` describes figures that are not available
-    inside an area and year that the file reports; they are NaN in the table.
+    inside an area and year that the file reports; they are NaN in the table. `names` are those
+    that stood beside the areas' codes.
     """
 
     table: pd.DataFrame
@@ -52,6 +53,7 @@ class Reading:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     gaps: str | None = None
+    names: dict[str, str] = field(default_factory=dict)
 
     @property
     def doubts(self) -> tuple[str, ...]:
@@ -238,4 +240,4 @@ def _settled_by_totals(sheet: Sheet, log: Log) -> Reading | None:
 def _reading(table: pd.DataFrame, log: Log) -> Reading:
     if log.totals_met:
         log.note(f"{log.totals_met:,} totals agree with their parts")
-    return Reading(table, log.set_aside, tuple(log.notes), tuple(log.warnings), log.gaps)
+    return Reading(table, log.set_aside, tuple(log.notes), tuple(log.warnings), log.gaps, log.names)

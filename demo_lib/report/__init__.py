@@ -1,1 +1,1 @@
-"""What a run hands over: `report.html` and `tables.xlsx`."""
+"""What a run hands over: `report.html`, `tables.xlsx` and `lessons.html`."""

@@ -1,8 +1,9 @@
-"""An executed notebook as a part of the report: prose and results open, code folded."""
+"""`lessons.html`: a run's executed notebooks joined, with their code folded."""
 
+import base64
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -14,11 +15,19 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from demo_lib.display import file_name
+from demo_lib.report.folder import Folder
+from demo_lib.report.markup import ASSETS, asset, write_page
 
 _LEFT_OUT = {"parameters", "injected-parameters", "exercise", "check"}
 _SHOWN = ("image/png", "text/markdown", "text/html", "text/plain")
 _NOTEBOOK_LINK = re.compile(r"\d+[a-z]?_(\w+)\.ipynb(#.*)?")
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*m")
+_TYPESET = """
+for (const span of document.querySelectorAll(".formula")) {
+  const displayMode = span.classList.contains("apart");
+  katex.render(span.textContent, span, {displayMode, throwOnError: false, strict: false});
+}
+"""
 
 
 @dataclass(frozen=True)
@@ -67,6 +76,20 @@ class _Renderer(IPythonRenderer):
         return super().link(text, url, title) if url.startswith(("https:", "http:")) else text
 
 
+def write_lessons(folder: Folder, files: Sequence[Path]) -> Path:
+    words, place = folder.words, folder.first.place or folder.path.name
+    return write_page(
+        folder.path / "lessons.html",
+        "lessons",
+        words,
+        [asset("katex/katex.min.js"), _TYPESET],
+        title=words.say("{place}: the lessons", place=place),
+        subtitle=folder.source,
+        lessons=[read_lesson(file, words.label) for file in files],
+        style="\n".join([_katex_style(), code_style(), asset("lessons.css")]),
+    )
+
+
 def read_lesson(file: Path, translate: Callable[[str], str]) -> Lesson:
     """Render an executed notebook. Exercises keep their questions and folded solutions."""
     name = file_name(re.sub(r"^\d+[a-z]?_", "", file.stem))
@@ -108,3 +131,12 @@ def _content(output: dict[str, Any], markdown: Callable[[str], str]) -> str:
     if "text/markdown" in data:
         return markdown(data["text/markdown"])
     return data.get("text/html") or f"<pre>{escape(_TERMINAL_CODES.sub('', words))}</pre>"
+
+
+def _katex_style() -> str:
+    def inlined(source: re.Match[str]) -> str:
+        font = base64.b64encode((ASSETS / "katex" / source[1]).read_bytes()).decode()
+        return f'src:url(data:font/woff2;base64,{font}) format("woff2")'
+
+    style = re.sub(r"src:url\((fonts/[\w-]+\.woff2)\)[^;}]*", inlined, asset("katex/katex.min.css"))
+    return f"/* KaTeX\n{asset('katex/LICENSE')}*/\n{style}"

@@ -1,122 +1,123 @@
-"""`report.html`: a whole run in one file that needs no network."""
+"""`report.html`: a run's results for a reader who will never open a notebook."""
 
-import base64
-import hashlib
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
-
-import jinja2
 
 from demo_lib import display
-from demo_lib.analysis.shared.records import Record, chapter_title, read_records
-from demo_lib.language import Translator
-
-ASSETS = Path(__file__).resolve().parent / "assets"
-
-_TYPESET = """
-for (const span of document.querySelectorAll(".formula")) {
-  const displayMode = span.classList.contains("apart");
-  katex.render(span.textContent, span, {displayMode, throwOnError: false, strict: false});
-}
-"""
+from demo_lib.analysis.shared.records import CHAPTERS, Record, chapter_title
+from demo_lib.report import appendix, sections
+from demo_lib.report.answer import Answer
+from demo_lib.report.explorer import MOST_AREAS, explorer, outlines
+from demo_lib.report.folder import Folder
+from demo_lib.report.markup import Picture, asset, write_page
+from demo_lib.report.remarks import by_topic, by_warning, plainly
+from demo_lib.report.sections import Section
 
 
 def write_report(
-    out: Path,
+    out: Path | Folder,
     *,
     skipped: Mapping[str, Sequence[str]] | None = None,
     warnings: Sequence[str] = (),
 ) -> Path:
-    """Write the report from the records in a run's folder, and its notebooks or else its figures.
+    """Write the report from a run's folder, and `lessons.html` if the folder has notebooks.
 
     `skipped` gives what each chapter that did not run needs; `warnings` are the run's own.
     """
-    records = read_records(out)
-    first = next(iter(records.values()), Record(""))
-    words = Translator(first.language, "report")
-    lessons, styles, scripts = _lessons(out, words)
+    folder, skipped = Folder.of(out), skipped or {}
+    words, answer = folder.words, Answer.of(folder)
+    if notebooks := sorted((folder.path / "notebooks").glob("*.ipynb")):
+        from demo_lib.report.lessons import write_lessons
 
-    def message(text: str) -> str:
-        return display.message(words.message(text))
-
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True)
-    environment.filters["message"] = message
-    page = environment.from_string(_asset("report.html.jinja")).render(
-        _=words.label,
-        name=lambda chapter: words.label(chapter_title(chapter)),
-        message=message,
-        language=first.language,
-        title=words.label("{place}: population report").format(place=first.place or out.name),
-        subtitle=first.describe(words) if records else "",
-        simulated=any(record.simulated for record in records.values()),
-        results={
-            name: [finding["text"] for finding in record.findings]
-            for name, record in records.items()
-            if record.findings
-        },
-        warnings=_by_warning(records, warnings),
-        left_out={
-            "Chapters not run": list((skipped or {}).items()),
-            "Sections shown on example data" if lessons else "Sections left out": [
-                (name, remedies) for name, record in records.items() for remedies in record.skipped
-            ],
-        },
-        lessons=lessons,
-        figures={} if lessons else {name: _figures(out, r) for name, r in records.items()},
-        style="\n".join([*styles, _asset("report.css")]),
-        scripts=scripts,
-        policy=_policy(scripts),
+        write_lessons(folder, notebooks)
+    told = {"outlook", "reconciliation"} if answer else set()
+    others = [record for name, record in folder.records.items() if name not in told]
+    # Beside an outlook, the chapters of a whole run are a matter for the appendix.
+    chosen = not answer or not set(CHAPTERS) <= {*folder.records, *skipped}
+    first, *parts = (
+        _of_outlook(answer, warnings) if answer else [_opening(folder, skipped, warnings)]
     )
-    (out / "report.html").write_text(page, encoding="utf-8", newline="\n")
-    return out / "report.html"
-
-
-def _lessons(out: Path, words: Translator) -> tuple[list[Any], list[str], list[str]]:
-    """The executed notebooks as HTML, with the styles and scripts that they need."""
-    if not (files := sorted((out / "notebooks").glob("*.ipynb"))):
-        return [], [], []
-    from demo_lib.report.lessons import code_style, read_lesson
-
-    lessons = [read_lesson(file, words.label) for file in files]
-    return lessons, [_katex_style(), code_style()], [_asset("katex/katex.min.js"), _TYPESET]
-
-
-def _figures(out: Path, record: Record) -> list[tuple[str, str]]:
-    """Each figure's title, and its PNG in base 64."""
-    files = {out / "figures" / f"{name}.png": title for name, title in record.figures.items()}
-    return [(t, base64.b64encode(f.read_bytes()).decode()) for f, t in files.items() if f.is_file()]
-
-
-def _by_warning(records: Mapping[str, Record], own: Sequence[str]) -> dict[str, list[str]]:
-    """Each warning once, with the chapters that gave it."""
-    found: dict[str, list[str]] = {warning: [] for warning in own}
-    for name, record in records.items():
-        for warning in record.warnings:
-            found.setdefault(warning, []).append(name)
-    return found
-
-
-def _asset(name: str) -> str:
-    return (ASSETS / name).read_text(encoding="utf-8")
-
-
-def _katex_style() -> str:
-    def inlined(source: re.Match[str]) -> str:
-        font = base64.b64encode((ASSETS / "katex" / source[1]).read_bytes()).decode()
-        return f'src:url(data:font/woff2;base64,{font}) format("woff2")'
-
-    style = re.sub(
-        r"src:url\((fonts/[\w-]+\.woff2)\)[^;}]*", inlined, _asset("katex/katex.min.css")
+    seen = {warning for section in (first, *parts) for warning in section.warnings}
+    parts += [_of_chapter(folder, record, seen) for record in others if chosen]
+    inner = answer if answer and len(answer.areas) > 1 else None
+    return write_page(
+        folder.path / "report.html",
+        "report",
+        words,
+        [asset("tables.js"), asset("areas.js")] if inner else [],
+        title=words.say("{place}: population report", place=folder.first.place or folder.path.name),
+        folder=folder,
+        answer=answer,
+        number=display.number,
+        first=first,
+        sections=parts,
+        explorer=inner and explorer(inner),
+        outlines=inner and outlines(inner),
+        cut=inner and len(inner.areas) > MOST_AREAS,
+        methods=list(appendix.methods(answer)),
+        sources=list(appendix.sources(folder)),
+        settings=appendix.settings(folder),
+        skipped={name: _needs(folder, remedies) for name, remedies in skipped.items()},
+        others=[] if chosen else [record for record in others if record.findings],
+        warnings=by_warning(folder.records, warnings),
+        lessons=bool(notebooks),
     )
-    return f"/* KaTeX\n{_asset('katex/LICENSE')}*/\n{style}"
 
 
-def _policy(scripts: Sequence[str]) -> str:
-    """Lets the page run its own scripts, and fetch nothing."""
-    digests = (base64.b64encode(hashlib.sha256(s.encode()).digest()).decode() for s in scripts)
-    allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
-    nothing = "'none'"
-    sources = "img-src data:; font-src data:; style-src 'unsafe-inline'"
-    return f"default-src 'none'; {sources}; script-src {allowed or nothing}"
+def _of_outlook(answer: Answer, own: Sequence[str]) -> list[Section]:
+    folder = answer.folder
+    parts = [sections.first_screen(answer), *sections.outlook_sections(answer)]
+    raised = dict.fromkeys([*own, *folder.records["outlook"].warnings])
+    placed = by_topic(raised, [part.name for part in parts])
+    for part in parts:
+        part.warnings = [_plain(folder, warning) for warning in placed.get(part.name, ())]
+    beside = {warning for part in parts for warning in part.warnings}
+    for part in parts:
+        if part.name == "trust":
+            said = (plainly(sentence, folder.words) for sentence in part.sentences)
+            part.sentences = [sentence for sentence in said if sentence not in beside]
+    return parts
+
+
+def _opening(folder: Folder, skipped: Mapping[str, Sequence[str]], own: Sequence[str]) -> Section:
+    """In place of an outlook, why there is none."""
+    section = Section("total", "", warnings=[_plain(folder, warning) for warning in own])
+    if "outlook" in skipped:
+        needs = _needs(folder, skipped["outlook"])
+        section.sentences = [
+            folder.words.say("There is no projection. It needs {needs}.", needs=needs)
+        ]
+    return section
+
+
+def _of_chapter(folder: Folder, record: Record, seen: set[str]) -> Section:
+    """A chapter's findings and figures, with the warnings that are not `seen` yet."""
+    files = {
+        folder.path / "figures" / f"{name}.png": title for name, title in record.figures.items()
+    }
+    warnings = [
+        w for w in (_plain(folder, warning) for warning in record.warnings) if w not in seen
+    ]
+    seen.update(warnings)
+    return Section(
+        f"chapter-{record.chapter}",
+        folder.words.label(chapter_title(record.chapter)),
+        [
+            plainly(found["text"], folder.words) if "`" in found["text"] else found["text"]
+            for found in record.findings
+        ],
+        [
+            Picture.of_png(file, title)
+            for file, title in files.items()
+            if file.is_file() and file.stem not in record.lesson_only
+        ],
+        warnings=warnings,
+    )
+
+
+def _plain(folder: Folder, warning: str) -> str:
+    return plainly(folder.words.message(warning), folder.words)
+
+
+def _needs(folder: Folder, remedies: Sequence[str]) -> str:
+    return "; ".join(_plain(folder, remedy) for remedy in remedies)

@@ -5,30 +5,38 @@ from collections.abc import Iterator
 import pandas as pd
 
 from demo_lib.ages import age_label
+from demo_lib.display import spans
 from demo_lib.errors import listing
 from demo_lib.io.kinds import KINDS
 from demo_lib.io.reading import Reading
+from demo_lib.language import Translator
 from demo_lib.runs.course import Plan
 from demo_lib.study import Study
 
 
 def tables_account(study: Study) -> Iterator[str]:
-    yield f"{study.name}: area {study.area}, launch {study.launch}, horizon {study.horizon}"
+    words = Translator(study.settings.language, "report")
+    yield words.say(
+        "{name}: area {area}, launch {launch}, horizon {horizon}",
+        **{name: getattr(study, name) for name in ("name", "area", "launch", "horizon")},
+    )
     if doubt := study.doubt_about_dates():
-        yield f"  warning      {doubt}"
+        yield f"  {words.label('warning'):<12} {words.message(doubt)}"
     for kind, files in study.files.items():
         for file, reading in zip(files, study.readings(kind), strict=True):
-            yield f"\n{kind}: {file.name}, {len(reading.table):,} rows"
-            for name, words in _understood(study, kind, reading):
-                yield f"  {name:<12} {words}"
+            yield f"\n{kind}: {file.name}, " + words.say("{n:,} rows", n=len(reading.table))
+            for name, said in _understood(study, kind, reading):
+                yield f"  {words.label(name):<12} {words.message(said)}"
 
 
-def chapters_account(plan: Plan) -> Iterator[str]:
-    yield "\nChapters"
+def chapters_account(plan: Plan, language: str = "en") -> Iterator[str]:
+    words = Translator(language, "report")
+    yield "\n" + words.label("Chapters")
     for name in plan.chapters:
-        yield f"  {name:<16} can run"
+        yield f"  {name:<16} {words.label('can run')}"
     for name, remedies in plan.skipped.items():
-        yield f"  {name:<16} skipped: needs {'; '.join(remedies)}"
+        needs = "; ".join(map(words.message, remedies))
+        yield f"  {name:<16} " + words.say("skipped: needs {needs}", needs=needs)
 
 
 def _understood(study: Study, kind: str, reading: Reading) -> Iterator[tuple[str, str]]:
@@ -39,12 +47,12 @@ def _understood(study: Study, kind: str, reading: Reading) -> Iterator[tuple[str
         elif key in KINDS[kind].keys:
             yield name, "none given, so the study's own"
     if "year" in table:
-        yield "years", _spans(sorted(table["year"].unique()))
+        yield "years", spans(sorted(table["year"].unique()))
     if "year_start" in table:
         periods = table[["year_start", "year_end"]].drop_duplicates().sort_values("year_start")
         yield "periods", _ends([f"{start}-{end}" for start, end in periods.to_numpy()])
     if "year_occurred" in table:
-        yield "occurred", _spans(sorted(table["year_occurred"].dropna().unique()))
+        yield "occurred", spans(sorted(table["year_occurred"].dropna().unique()))
     if "sex" in table:
         yield "sexes", listing(table["sex"].unique())
     if "age" in table:
@@ -77,17 +85,6 @@ def _total(study: Study, table: pd.DataFrame, value: str) -> str:
         ],
         "; ",
     )
-
-
-def _spans(years: list[int]) -> str:
-    """Years with runs of them shortened.
-
-    >>> _spans([1990, 2000, 2001, 2002])
-    '1990, 2000-2002'
-    """
-    starts = [year for year in years if year - 1 not in years]
-    ends = [year for year in years if year + 1 not in years]
-    return listing((f"{a}-{b}" if b > a else a for a, b in zip(starts, ends, strict=True)), 14)
 
 
 def _ends(items: list[str], separator: str = ", ") -> str:

@@ -10,7 +10,8 @@ from demo_lib.analysis.shared.records import INDICATOR_COLUMNS, read_records
 from demo_lib.display import heading
 from demo_lib.io.writing import write_csv
 from demo_lib.language import Translator
-from demo_lib.report.spreadsheet import write_copies
+from demo_lib.report.folder import Folder
+from demo_lib.report.runs import summary, write_both
 from demo_lib.runs import manifest
 from demo_lib.runs.batch import Batch
 from demo_lib.runs.folders import publish
@@ -26,8 +27,9 @@ def write_comparison(batch: Batch, failed: Mapping[str, Outcome]) -> int:
     """
     runs = pd.DataFrame([_row(batch, job) for job in batch.jobs])
     runs["status"] = ["failed" if job.name in failed else "done" for job in batch.jobs]
-    runs["error"] = [failed.get(job.name, Outcome()).error for job in batch.jobs]
-    runs["warnings"] = [" ".join(_warnings(batch, job, failed)) for job in batch.jobs]
+    said = Translator(batch.study.settings.language, "report").message
+    runs["error"] = [said(failed.get(job.name, Outcome()).error) for job in batch.jobs]
+    runs["warnings"] = [" ".join(map(said, _warnings(batch, job, failed))) for job in batch.jobs]
     rows = [
         _row(batch, job) | row
         for job in batch.jobs
@@ -41,15 +43,32 @@ def write_comparison(batch: Batch, failed: Mapping[str, Outcome]) -> int:
         stage = Path(temporary)
         write_csv(runs, stage / "runs.csv", for_excel=True)
         write_csv(table, stage / "comparison.csv", for_excel=True)
-        write_copies(
-            stage / "comparison.xlsx", ["comparison", "runs"], ["run", "error", "warnings"]
-        )
         if len(table):
             (stage / "comparison.png").write_bytes(_chart(batch, table))
+        _write_for_people(batch, stage, runs, table)
         publish(
             stage, batch.out, manifest.describe(batch.study, batch.inputs, runs=list(runs["run"]))
         )
     return int((runs["warnings"] != "").sum())
+
+
+def _write_for_people(batch: Batch, stage: Path, runs: pd.DataFrame, table: pd.DataFrame) -> None:
+    words = Translator(batch.study.settings.language, "report")
+    folders = {run: Folder(batch.out / run) for run in table["run"].unique()}
+    ranges = {
+        run: f.table("outlook_totals").iloc[-1]
+        for run, f in folders.items()
+        if f.has("outlook_totals")
+    }
+    lines = [words.say("{name}: the runs compared", name=batch.study.name)]
+    lines += [words.label("Low and high are the ends of the 80% range at the horizon.")] * bool(
+        ranges
+    )
+    lines += [
+        words.label("Simulated data: these results describe no real population.")
+    ] * batch.study.simulated
+    labelled = runs.assign(label=[_label(batch, job) for job in batch.jobs]).set_index("run")
+    write_both(stage, labelled, summary(table, ranges, words), words, *lines)
 
 
 def _warnings(batch: Batch, job: Job, failed: Mapping[str, Outcome]) -> list[str]:
@@ -67,7 +86,10 @@ def _row(batch: Batch, job: Job) -> dict[str, object]:
 
 
 def _indicators(batch: Batch, job: Job) -> list[dict[str, object]]:
-    records = read_records(batch.out / job.name).values()
+    """The outlook comes first, so that its figures win over those of other projections."""
+    records = sorted(
+        read_records(batch.out / job.name).values(), key=lambda r: r.chapter != "outlook"
+    )
     return [
         row for record in records for row in record.indicators if row["area"] == _area(batch, job)
     ]

@@ -77,10 +77,9 @@ def _attempt(job: Job, opened: Callable[[], Study], chapters: dict[str, Path]) -
             prefix="demolib-", ignore_cleanup_errors=True
         ) as temporary:
             stage = Path(temporary)
-            compute(
-                [(Run(study, job.overrides, plan, stage, job.lessons), stage)], 1, lambda *_: None
-            )
-            summary = hand_over(plan, stage) | {"versions": manifest.versions()}
+            run = Run(study, job.overrides, plan, stage, job.lessons)
+            compute([(run, stage)], 1, lambda *_: None)
+            summary = hand_over(run, stage) | {"versions": manifest.versions()}
             files = (file for file in stage.rglob("*") if file.is_file())
             return Outcome(
                 _zipped({f.relative_to(stage).as_posix(): f.read_bytes() for f in files}), summary

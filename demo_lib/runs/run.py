@@ -96,7 +96,7 @@ def perform(runs: Sequence[Run], workers: int, progress: Progress) -> list[list[
         stages = [Path(temporary) / str(number) for number in range(len(runs))]
         compute(list(zip(runs, stages, strict=True)), workers, progress)
         progress("report and spreadsheet", 0, 1)
-        summaries = [hand_over(run.plan, stage) for run, stage in zip(runs, stages, strict=True)]
+        summaries = [hand_over(run, stage) for run, stage in zip(runs, stages, strict=True)]
         for run, stage, hashes, summary in zip(runs, stages, inputs, summaries, strict=True):
             kept = publish(stage, run.out, manifest.describe(run.study, hashes, **summary))
             summary["warnings"] += map(in_the_way, kept)
@@ -133,14 +133,16 @@ def tasks(run: Run, stage: Path, progress: Progress) -> list[Task]:
     ]
 
 
-def hand_over(plan: course.Plan, stage: Path) -> dict[str, Any]:
+def hand_over(run: Run, stage: Path) -> dict[str, Any]:
     """Write what gathers all chapters. Returns the manifest's account of them."""
+    from demo_lib.report.folder import Folder
     from demo_lib.report.page import write_report
     from demo_lib.report.spreadsheet import write_spreadsheet
 
+    plan, folder = run.plan, Folder(stage, run.study)
     write_indicators(stage)
-    write_spreadsheet(stage)
-    write_report(stage, skipped=plan.skipped, warnings=plan.warnings)
+    write_spreadsheet(folder)
+    write_report(folder, skipped=plan.skipped, warnings=plan.warnings)
     raised = [warning for record in read_records(stage).values() for warning in record.warnings]
     return {
         "chapters": {"run": list(plan.chapters), "skipped": plan.skipped},

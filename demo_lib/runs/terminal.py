@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from rich.console import Console
 from rich.progress import (
@@ -15,6 +16,7 @@ from rich.progress import (
     TimeElapsedColumn,
 )
 
+_LANGUAGE = ContextVar("language", default="en")
 _PLAIN = {"markup": False, "highlight": False, "emoji": False, "soft_wrap": True}
 out, err = Console(**_PLAIN), Console(stderr=True, **_PLAIN)  # type: ignore[arg-type]
 
@@ -22,6 +24,22 @@ out, err = Console(**_PLAIN), Console(stderr=True, **_PLAIN)  # type: ignore[arg
 def say(text: object, console: Console = out) -> None:
     """Print without the control characters that a file could use to rewrite the screen."""
     console.print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", str(text)))
+
+
+def speak(language: str) -> None:
+    """Choose the language of what `tell` prints from now on."""
+    _LANGUAGE.set(language)
+
+
+def tell(text: str, console: Console = out, *, lead: str = "") -> None:
+    """Say sentences in the study's language, after a `lead` such as "Error"."""
+    if (language := _LANGUAGE.get()) != "en":
+        from demo_lib.language import Translator
+
+        words, indent = Translator(language, "report"), text[: len(text) - len(text.lstrip())]
+        first, blank, rest = lead.partition(" ")
+        lead, text = words.label(first) + blank + rest, indent + words.message(text.strip())
+    say(f"{lead}: {text}" if lead else text, console)
 
 
 def tolerate_any_text() -> None:
@@ -43,7 +61,7 @@ class Bars:
             self._tasks[name] = self._progress.add_task(name)
         self._progress.update(self._tasks[name], completed=done, total=total or None)
         if done == total > 0 and not out.is_terminal:
-            say(f"{name}: done")
+            tell(f"{name}: done")
 
 
 class Download:

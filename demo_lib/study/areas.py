@@ -1,7 +1,7 @@
 """The names of areas and how they nest."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -19,8 +19,13 @@ def is_unspecified(code: str) -> bool:
 class Areas:
     """Every area of a study. A `parent` in the `areas` table wins over nesting by INEGI code."""
 
-    def __init__(self, codes: Iterable[str], catalogues: Iterable[pd.DataFrame] = ()) -> None:
-        self._names: dict[str, str] = {}
+    def __init__(
+        self,
+        codes: Iterable[str],
+        catalogues: Iterable[pd.DataFrame] = (),
+        names: Mapping[str, str] | None = None,
+    ) -> None:
+        self._names = dict(names or {})
         self._parents: dict[str, str] = {}
         known = set(codes)
         for catalogue in catalogues:

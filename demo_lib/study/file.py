@@ -197,3 +197,13 @@ def _explain(detail: Any) -> str:
         return f"'{name}' is a setting. Move it under `settings:`."
     known = StudyFile.model_fields if len(place) == 1 else Source.model_fields
     return f"there is no field called '{'.'.join(place)}'. {suggestion(name, known)}"
+
+
+def language_of(study: str | Path | None, overrides: Mapping[str, Any]) -> str:
+    """The language that a study asks for, however faulty it is otherwise."""
+    try:
+        settings = read_fields(locate(study)).get("settings") if study else None
+    except InputError:
+        settings = None
+    asked = {**(settings if isinstance(settings, dict) else {}), **overrides}.get("language")
+    return "es" if str(asked).lower() == "es" else "en"

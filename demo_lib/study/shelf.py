@@ -60,7 +60,8 @@ class Shelf:
     def areas(self) -> Areas:
         """The areas of the `areas` table and of the tables that count people."""
         kinds = [kind for kind in ("census", "population") if kind in self.sources]
-        return Areas(self.reported(kinds or list(self.sources)), self._frames("areas"))
+        names = {k: v for kind in kinds for r in self.readings(kind) for k, v in r.names.items()}
+        return Areas(self.reported(kinds or list(self.sources)), self._frames("areas"), names)
 
     @cached_property
     def parts(self) -> Parts:

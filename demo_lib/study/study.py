@@ -14,9 +14,10 @@ from demo_lib.errors import InputError, listing, require_choice, suggestion, war
 from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels.places import is_inegi
 from demo_lib.io.reading import Reading
+from demo_lib.language import Translator
 from demo_lib.study.areas import RESERVED, Areas
 from demo_lib.study.arrays import sums
-from demo_lib.study.file import locate, read_fields, readable_sources, validate
+from demo_lib.study.file import language_of, locate, read_fields, readable_sources, validate
 from demo_lib.study.layers import Layer
 from demo_lib.study.memory import Memory
 from demo_lib.study.mexico import is_mexican
@@ -56,7 +57,8 @@ def load_study(
     try:
         return Study(file, fields, shelf, overrides)
     except InputError as error:
-        raise InputError(*error.faults, *shelf.faults()) from None
+        with Translator(language_of(study, settings)).errors():
+            raise InputError(*error.faults, *shelf.faults()) from None
 
 
 class Study:
@@ -109,7 +111,7 @@ class Study:
     @property
     def place(self) -> str:
         """The name of the study's area."""
-        name = self.areas.name(self.area) if self.has("areas") else self.area
+        name = self.areas.name(self.area)
         return self.name if name == self.area == str(self._fields["area"]) else name
 
     @property

@@ -70,6 +70,7 @@ class Chapter(Ledger):
         )
         self._log = log
         self._shown: set[Part] = set()
+        self._results: set[str] = set()
         self._examples: dict[str, Study] = {}
         self.is_example = example
 
@@ -118,12 +119,17 @@ class Chapter(Ledger):
     def show(self, part: Part) -> Any:
         """Show one of the parts in the chapter's `results` module, and return what it returns."""
         self._shown.add(part)
-        return part(self.study, self)
+        before = set(self._entered())
+        shown = part(self.study, self)
+        self._results |= set(self._entered()) - before
+        return shown
 
     def write_results(self) -> None:
         """Write all that `results` gives for this chapter, whether or not it has been shown."""
         ledger = Ledger(self.study, self.record, self._words)
         chapters.enter_results(self._study, ledger, self._shown)
+        self._results |= {*ledger.frames, *ledger.drawings}
+        self.record.lesson_only = [name for name in self._entered() if name not in self._results]
         if self._log.out and not self.is_example:
             ledger.write(self._log.out)
         self._keep(indicators=True)
@@ -220,6 +226,9 @@ class Chapter(Ledger):
         if self._study.simulated:
             return self._words.label("Example: simulated data")
         return f"{self._words.label('Example')}: {self._study.name}"
+
+    def _entered(self) -> list[str]:
+        return [*self.record.tables, *self.record.figures]
 
     def _introduce(self) -> None:
         study = self.study

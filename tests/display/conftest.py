@@ -3,6 +3,7 @@ import sys
 import warnings
 
 import pytest
+import reports
 import yaml
 from support import ROOT
 
@@ -61,3 +62,11 @@ def town_run(town, tmp_path_factory):
     write_spreadsheet(out)
     write_report(out, skipped={"mortality": ["a `deaths` table by sex and age"]})
     return out
+
+
+@pytest.fixture(scope="session")
+def reported(tmp_path_factory):
+    """The folder of `demolib report` on a study, made once for all workers."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if root.name.startswith("popen-") else root
+    return lambda name, language="en": reports.folder_of(name, language, root)

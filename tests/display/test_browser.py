@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
@@ -10,9 +11,11 @@ import time
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 from lesson_trials import tagged
 from playwright.sync_api import expect, sync_playwright
+from reports import HOSTILE_NAMES
 from support import ROOT
 
 from demo_lib.report.page import write_report
@@ -36,8 +39,8 @@ def keep(page, name):
         page.screenshot(path=Path(folder) / f"{name}.png")
 
 
-def open_offline(browser, file):
-    page = browser.new_page(offline=True, viewport={"width": 1300, "height": 1400})
+def open_offline(browser, file, width=1300):
+    page = browser.new_page(offline=True, viewport={"width": width, "height": 800})
     trouble = []
     page.on(
         "request", lambda r: r.url.startswith(("data:", file.as_uri())) or trouble.append(r.url)
@@ -49,10 +52,9 @@ def open_offline(browser, file):
     return page, trouble
 
 
-def test_the_report_shows_formulas_figures_and_names_offline(browser, town_run, hostile):
-    page, trouble = open_offline(browser, town_run / "report.html")
-    keep(page, "report_summary")
-    assert page.locator("header h1").inner_text() == f"{hostile}: informe de población"
+def test_the_lessons_show_formulas_figures_and_names_offline(browser, town_run, hostile):
+    page, trouble = open_offline(browser, town_run / "lessons.html")
+    assert page.locator("header h1").inner_text() == f"{hostile}: las lecciones"
     assert hostile in page.locator("blockquote").first.inner_text()
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert len(widths) == len(list((town_run / "figures").iterdir())) and min(widths) > 500
@@ -66,10 +68,59 @@ def test_the_report_shows_formulas_figures_and_names_offline(browser, town_run, 
 
 def test_every_formula_of_the_course_is_typeset(browser, tmp_path):
     shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
-    page, trouble = open_offline(browser, write_report(tmp_path))
+    page, trouble = open_offline(browser, write_report(tmp_path).with_name("lessons.html"))
     assert page.locator(".formula").count() == page.locator(".formula .katex").count() > 10
     assert page.locator(".formula [style*='cc0000']").all_inner_texts() == []
     assert trouble == []
+
+
+def readable(browser, folder, width):
+    page, trouble = open_offline(browser, folder / "report.html", width)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt)")
+    keep(page, f"{folder.name}_{width}")
+    return page, trouble
+
+
+@pytest.mark.parametrize("study", ["sonora", "one_census"])
+def test_a_report_fits_a_screen_and_a_phone(browser, reported, study):
+    for width in (1280, 390):
+        page, trouble = readable(browser, reported(study), width)
+        assert re.search(r"\d,\d{3},\d{3}", " ".join(page.inner_text("main").split()[:150]))
+        assert trouble == []
+
+
+@pytest.mark.parametrize(
+    "study", ["yucatan-localities", pytest.param("mexico-2020", marks=pytest.mark.guard)]
+)
+def test_a_municipality_is_found_without_its_accents(browser, reported, study):
+    folder = reported(study)
+    table = pd.read_csv(folder / "tables" / "outlook_by_area.csv", dtype={"area": str})
+    own = table.set_index("area").loc["31096"]
+    assert (folder / "report.html").stat().st_size < 10e6 and len(table) > 2400
+    for width in (1280, 390):
+        page, trouble = readable(browser, folder, width)
+        page.fill("#search", "TIZIMIN")
+        expect(page.locator("#area h3")).to_contain_text("Tizimín")
+        last = page.locator("#area tbody tr").last.locator("td").all_inner_texts()[1:]
+        assert last == [f"{own[end]:,.0f}" for end in ("at_horizon", "low", "high")]
+        assert page.locator("#area-pyramid rect").count() == 36
+        page.fill("#search", "31050")
+        expect(page.locator("#area h3")).to_contain_text("Mérida")
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert trouble == []
+
+
+def test_the_table_sorts_the_map_answers_and_names_stay_text(browser, reported):
+    page, trouble = readable(browser, reported("hostile"), 1280)
+    names = page.locator("#table tbody button")
+    assert names.all_inner_texts() == list(HOSTILE_NAMES)[::-1]
+    page.locator("#table th").nth(1).click()
+    page.locator("#table th").nth(1).click()
+    assert names.all_inner_texts() == list(HOSTILE_NAMES)
+    page.locator("#map path").first.click()
+    expect(page.locator("#area h3")).to_contain_text(HOSTILE_NAMES[0])
+    assert page.locator("script").count() == 3 and trouble == []
 
 
 @pytest.fixture

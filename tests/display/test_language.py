@@ -1,13 +1,16 @@
 import re
+import runpy
 from importlib import import_module
 from pkgutil import iter_modules
 from string import Formatter
 
 import pytest
+from commands import demolib
+from support import ROOT
 
-from demo_lib import analysis
+from demo_lib import analysis, load_study, results
 from demo_lib.analysis.shared.needs import Need
-from demo_lib.errors import listing
+from demo_lib.errors import InputError, listing
 from demo_lib.language import LOCALE, Translator, read_catalogue
 
 
@@ -21,7 +24,8 @@ def test_translations_are_text_with_no_field_of_their_own(file):
     assert catalogue
     for english, spanish in catalogue.items():
         assert isinstance(spanish, str) and spanish, english
-        assert fields(spanish) <= fields(english), english
+        numbers = {str(at) for at in range(english.count("{"))}
+        assert fields(spanish) <= fields(english) | numbers, english
         assert len(re.findall("`", spanish)) % 2 == 0, english
 
 
@@ -76,3 +80,16 @@ def test_every_need_has_spanish():
     said = {words.message(value.remedy) for value in values if isinstance(value, Need)}
     assert said
     assert [text for text in said if re.search(r"\b(the|and|or|of|for|by|with)\b", text)] == []
+
+
+def test_every_message_and_all_the_report_have_spanish():
+    assert runpy.run_path(str(ROOT / "tools" / "messages.py"))["untranslated"]() == {}
+
+
+def test_a_script_and_the_command_hear_errors_in_spanish(tmp_path):
+    with pytest.raises(InputError, match="necesita"):
+        results(load_study("sonora", language="es"), "regions")
+    with pytest.raises(InputError, match="Debe ser un número entero"):
+        load_study("sonora", language="es", paths="many")
+    said = demolib("report", "sonora", "-p", "language=es", "-p", "area=99", cwd=tmp_path, status=2)
+    assert "ningún cuadro" in said.stderr

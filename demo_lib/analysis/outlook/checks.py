@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from demo_lib import ties
 from demo_lib.ages import AgeGrid
 from demo_lib.analysis.outlook.bands import outlook_bands
 from demo_lib.analysis.outlook.central import central_outlook
@@ -21,7 +22,7 @@ from demo_lib.scoring import percentage_error
 from demo_lib.study import Study
 
 LINE = "straight line"
-
+_MEASURES = ("outlook_mean", "rival_mean", "outlook_median", "rival_median", "covered")
 LATER_COUNTS = Need(
     "a `census` or `population` for a year after the launch, up to the horizon",
     lambda study: bool(_later(study)),
@@ -39,6 +40,7 @@ class Trial:
     errors: in per cent, by area, for the `outlook` and each rival; NaN where a rival lacks one.
     covered: the share of the areas inside the 80% band.
     by_age: the outlook's mean absolute error in each age group, if the count has ages.
+    projected, counted: the people of all those areas.
     """
 
     level: int
@@ -46,6 +48,8 @@ class Trial:
     errors: pd.DataFrame
     covered: float
     by_age: pd.Series | None
+    projected: float
+    counted: float
 
 
 def trials(study: Study) -> list[Trial]:
@@ -65,12 +69,15 @@ def score_table(found: list[Trial]) -> pd.DataFrame:
     """Mean and median absolute errors of the outlook and each rival, where both have a figure."""
     rows = []
     for trial in found:
+        own: dict[str, object] = {"projected": trial.projected, "counted": trial.counted}
+        if trial.by_age is not None and len(trial.by_age) > 1:
+            own |= {"worst_ages": ties.highest(trial.by_age), "worst_error": trial.by_age.max()}
         for rival in trial.errors.columns[1:] if trial.errors.shape[1] > 1 else ["outlook"]:
             both = trial.errors[["outlook", rival]].dropna().abs().to_numpy()
-            errors = (*both.mean(axis=0), *np.median(both, axis=0))
-            rows.append((trial.year, trial.level, rival, len(both), *errors, 100 * trial.covered))
-    measures = ["outlook_mean", "rival_mean", "outlook_median", "rival_median", "covered"]
-    return pd.DataFrame(rows, columns=["year", "level", "rival", "areas", *measures])
+            errors = (*both.mean(axis=0), *np.median(both, axis=0), 100 * trial.covered)
+            labels = {"year": trial.year, "level": trial.level, "rival": rival, "areas": len(both)}
+            rows.append(labels | dict(zip(_MEASURES, errors, strict=True)) | own)
+    return pd.DataFrame(rows)
 
 
 def official_gaps(study: Study) -> tuple[int, dict[str, xr.Dataset]]:
@@ -148,7 +155,10 @@ def _trial(study: Study, depth: int, codes: list[str], kind: str, year: int) -> 
             then(outlook.population), merge_areas(study.counts(kind, year, known), merged)
         )
         by_age = worst_age(pair, "observed")
-    return Trial(depth, year, errors, observed[errors.index].between(low, high).mean(), by_age)
+    seen, ours = observed[errors.index], rivals["outlook"][errors.index]
+    return Trial(
+        depth, year, errors, seen.between(low, high).mean(), by_age, ours.sum(), seen.sum()
+    )
 
 
 def _line(study: Study, depth: int, time: float) -> pd.Series | None:

@@ -7,6 +7,7 @@ from demo_lib import plots, ties
 from demo_lib.analysis.forecast import launch_of
 from demo_lib.analysis.outlook import checks, tables
 from demo_lib.analysis.outlook.assumed import is_replaced, outlook_paths
+from demo_lib.analysis.outlook.backtest import EARLIER_LAUNCH, backtest
 from demo_lib.analysis.outlook.bands import indicator_rows, outlook_bands
 from demo_lib.analysis.outlook.central import COMPONENTS, INNER_AREAS, central_outlook
 from demo_lib.analysis.outlook.cohorts import own_cohorts
@@ -17,6 +18,9 @@ from demo_lib.errors import listening
 from demo_lib.smallarea import learned_weights
 from demo_lib.study import Study
 
+_DIGITS = dict.fromkeys(["outlook_mean", "rival_mean", "outlook_median", "rival_median"], 1)
+_DIGITS |= {"worst_error": 1, "covered": 0, "projected": 0, "counted": 0}
+
 
 def answer(study: Study, out: Ledger) -> pd.DataFrame:
     outlook, bands = central_outlook(study), outlook_bands(study)
@@ -25,6 +29,9 @@ def answer(study: Study, out: Ledger) -> pd.DataFrame:
     out.save("outlook", outlook.population, "The outlook by area, year, sex and age")
     out.save("outlook_indicators", indicator_rows(bands), "Quantiles of the outlook")
     out.save("outlook_areas", outlook.areas, "How each area is projected")
+    out.save("outlook_counts", tables.counts(study), "The counts that the outlook rests on")
+    if (groups := tables.planners_groups(study)) is not None:
+        out.save("outlook_groups", groups, "The outlook at school ages, working ages and old age")
     out.figure(
         "outlook_population",
         lambda: plots.fan(own, "People", observed={"Counted": counts}),
@@ -159,9 +166,8 @@ def inner_areas(study: Study, out: Ledger) -> pd.DataFrame:
 def later_counts(study: Study, out: Ledger) -> None:
     if not (found := checks.trials(study)):
         return
-    digits = dict.fromkeys(["outlook_mean", "rival_mean", "outlook_median", "rival_median"], 1)
-    scores, title = checks.score_table(found), "Absolute errors against later counts (%)"
-    out.table("outlook_scores", scores, title, digits | {"covered": 0})
+    scores = checks.score_table(found)
+    out.table("outlook_scores", scores, "Absolute errors against later counts (%)", _DIGITS)
     ages = {(t.year, t.level): t.by_age for t in found if t.by_age is not None}
     if ages:
         by_age = pd.concat(ages, names=["year", "level"]).rename("mean_error")
@@ -191,6 +197,13 @@ def later_counts(study: Study, out: Ledger) -> None:
                 theirs=row.rival_mean,
                 name=str(row.rival)[0].upper() + str(row.rival)[1:],
             )
+
+
+def earlier_counts(study: Study, out: Ledger) -> None:
+    launch, found = backtest(study)
+    scores = checks.score_table(found).assign(launch=launch)
+    title = "Absolute errors of the same method, launched in {year} (%)"
+    out.table("outlook_backtest", scores, title, _DIGITS, year=launch)
 
 
 def official(study: Study, out: Ledger) -> None:
@@ -244,5 +257,6 @@ PARTS: Parts = {
     contributions: [COMPONENTS],
     inner_areas: [INNER_AREAS],
     later_counts: [checks.LATER_COUNTS],
+    earlier_counts: [EARLIER_LAUNCH],
     official: [checks.OFFICIAL],
 }

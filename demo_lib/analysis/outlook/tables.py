@@ -6,12 +6,39 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.outlook.central import OUTLOOK, by_components, central_outlook
 from demo_lib.analysis.outlook.cohorts import inner_cohorts, own_cohorts, projected
+from demo_lib.analysis.outlook.counts import level_counts
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.analysis.shared.ledger import Ledger
+from demo_lib.census import graduate
 from demo_lib.errors import InputError, listening, warn
 from demo_lib.study import Study
+
+# Before school, its four stages, higher education, the other working ages, and the old.
+PLANNERS_AGES = AgeGrid((0, 3, 6, 12, 15, 18, 25, 65))
+
+
+def counts(study: Study) -> pd.DataFrame:
+    """Every area's counts up to the launch, on today's boundaries where those can be rebuilt."""
+    outlook = central_outlook(study)
+    given = pd.concat([level.totals for level in level_counts(study)])
+    for panel in outlook.panels:
+        rebuilt = panel.counted.totals.to_pandas()
+        given.loc[rebuilt.index, rebuilt.columns] = rebuilt
+    given = given.loc[outlook.areas.index].rename_axis(index="area", columns="year")
+    return given.stack().dropna().rename("population").reset_index()
+
+
+def planners_groups(study: Study) -> xr.DataArray | None:
+    """The study's area at school and working ages, if its ages reach 65."""
+    outlook = central_outlook(study)
+    own = outlook.cohorts.get(study.area)
+    people = own.projection.population if own else outlook.population.sel(area=study.area)
+    if people["age"][-1] < PLANNERS_AGES.starts[-1]:
+        return None
+    return regroup(graduate(people.sum("sex")), PLANNERS_AGES).rename("population")
 
 
 def components(study: Study) -> xr.Dataset:

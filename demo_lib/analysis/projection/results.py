@@ -31,8 +31,9 @@ def assumptions(study: Study, out: Ledger) -> Assumptions:
         "{place}: assumed mortality and fertility",
     )
     yearly = assumed.migrants.sum(["sex", "age"]) / assumed.step
-    table = {"e0": assumed.e0, "tfr": assumed.tfr, "yearly_net_migrants": yearly}
-    digits = {"e0": 1, "tfr": 2, "yearly_net_migrants": 0}
+    men, women = (assumed.e0.sel(sex=sex, drop=True) for sex in ("male", "female"))
+    table = {"e0_men": men, "e0_women": women, "tfr": assumed.tfr, "yearly_net_migrants": yearly}
+    digits = {"e0_men": 1, "e0_women": 1, "tfr": 2, "yearly_net_migrants": 0}
     out.table("assumptions", table, "Assumptions of the projection", digits, _shown(study))
     years = np.arange(study.launch, study.horizon + 1, assumed.step)[1:]
     out.indicators(e0=assumed.e0.sel(year=years), tfr=assumed.tfr.sel(year=years))

@@ -28,7 +28,8 @@ class Record:
     `findings` hold each sentence as `text` and as `markdown`, in the run's language. `skipped`
     lists, for each optional section left out, the tables that would enable it. `tables` and
     `figures` map file names to titles, and `text_columns` says which columns of a table are text
-    even where they look like numbers. Nothing from an example section is recorded.
+    even where they look like numbers. `lesson_only` names those that a lesson made to teach with,
+    which are no results of the study. Nothing from an example section is recorded.
     """
 
     chapter: str
@@ -46,6 +47,7 @@ class Record:
     tables: dict[str, str] = field(default_factory=dict)
     text_columns: dict[str, list[str]] = field(default_factory=dict)
     figures: dict[str, str] = field(default_factory=dict)
+    lesson_only: list[str] = field(default_factory=list)
     format: int = FORMAT
 
     def describe(self, words: Translator) -> str:

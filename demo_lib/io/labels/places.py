@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from demo_lib.errors import listing
 from demo_lib.io.containers.grid import Labels, combine
 from demo_lib.io.labels.words import PLACES, TOTAL, UNKNOWN, Mark, heading, is_total, mark
@@ -142,7 +144,8 @@ def read_areas(
     cells = [_cells(level, labels.used(), log, inegi, moves) for level, labels in columns]
     whole = [c for level, c in zip(levels, cells, strict=True) if level == "state"]
     several = any(len(column.values) > 2 for column in whole)
-    areas = combine(cells).map(lambda row: _area(levels, row, inegi, several))
+    rows = combine(cells)
+    areas = rows.map(lambda row: _area(levels, row, inegi, several))
     codes = [area for area in areas.values if isinstance(area, str) and area.isdecimal()]
     padded = _padded(codes, levels)
     valid = all(map(is_inegi, padded.values()))
@@ -153,7 +156,25 @@ def read_areas(
     states = {area[:2] for area in areas.values if isinstance(area, str) and inegi_parent(area)}
     if inegi and len(states) == len(STATES) and NATION not in areas.values and not moves:
         areas = areas.map(lambda area: NATION if area is TOTAL else area)
+    if not moves:
+        log.names |= _names(levels, rows, areas)
     return areas
+
+
+def _names(levels: list[str], rows: Labels, areas: Labels) -> dict[str, str]:
+    """The name that stands beside each code, at the code's own level."""
+    if not any(cell.name for row in rows.values for cell in row):
+        return {}
+    examples = np.zeros(len(rows.values), dtype=np.intp)
+    examples[rows.codes] = areas.codes
+    found = {}
+    for row, at in zip(rows.values, examples, strict=True):
+        area, state, town, locality = _by_level(levels, row)
+        coded = [c for c in (area, locality, town) if c.is_numbered] or [state, area]
+        code, name = areas.values[at], coded[0].name
+        if isinstance(code, str) and code.isdecimal() and name and not is_total(name):
+            found[code] = unguarded(name)
+    return found
 
 
 def _padded(codes: list[str], levels: list[str]) -> dict[str, str]:

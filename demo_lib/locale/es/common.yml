@@ -87,3 +87,44 @@ People per year of age: Personas por año de edad
 Exact age: Edad exacta
 A life: Una vida
 A death: Una defunción
+
+# Causes of death, as the bundled studies and the chapters of the ICD name them.
+Blood: Sangre
+Cancers: Tumores
+Cancer: Cáncer
+Circulatory: Sistema circulatorio
+Congenital: Malformaciones congénitas
+Digestive: Sistema digestivo
+Endocrine and nutritional: Endocrinas y nutricionales
+Genitourinary: Sistema genitourinario
+Ill-defined: Mal definidas
+Infectious and parasitic: Infecciosas y parasitarias
+Injuries and poisoning: Traumatismos y envenenamientos
+Maternal: Maternas
+Mental: Trastornos mentales
+Musculoskeletal: Sistema osteomuscular
+Nervous system: Sistema nervioso
+Perinatal: Perinatales
+Respiratory: Sistema respiratorio
+Skin: Piel
+Heart disease and stroke: Cardiopatías y enfermedad cerebrovascular
+Conditions of the newborn: Afecciones del recién nacido
+Other causes: Otras causas
+Diabetes: Diabetes
+Infections: Infecciones
+Accidents and violence: Accidentes y violencia
+
+# What pydantic says of a faulty value.
+Input should be a valid string: Debe ser un texto
+Input should be a valid dictionary: Debe ser una lista de pares de nombre y valor
+Input should be a valid list: Debe ser una lista
+Input should be a finite number: Debe ser un número finito
+"Input should be a valid integer{}": Debe ser un número entero
+"Input should be a valid number{}": Debe ser un número
+"Input should be a valid boolean{}": Debe ser `true` o `false`
+"Input should be a valid date{}": Debe ser una fecha, como 2020-03-15
+"Input should be greater than or equal to {}": Debe ser {} o más
+"Input should be less than or equal to {}": Debe ser {} o menos
+"Input should be greater than {}": Debe ser mayor que {}
+"Input should be less than {}": Debe ser menor que {}
+"Input should be {} or {}": Debe ser {} o {}

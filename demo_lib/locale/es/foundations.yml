@@ -43,5 +43,5 @@ The two laws against the study's own figures: Las dos leyes frente a las cifras 
 "Carried to {year}, arithmetic growth misses the study's figure of {actual:,.0f} by {arithmetic:+.1%} and exponential growth by {exponential:+.1%}.": "Llevado a {year}, el crecimiento aritmético se aparta {arithmetic:+.1%} de la cifra del estudio, {actual:,.0f}, y el exponencial {exponential:+.1%}."
 "Between {first} and {last} there are `{kind}` only for {years}: the balancing equation estimates the other years from their crude rates.": "Entre {first} y {last} solo hay `{kind}` de {years}: la ecuación compensadora estima los demás años con sus tasas brutas."
 "`births` and `deaths` for a year between two counts of the population": "`births` y `deaths` de un año entre dos recuentos de la población"
-"a `census` or `population` table by sex and age, with groups that start at 15 and 65": "un cuadro `census` o `population` por sexo y edad, con grupos que empiecen en 15 y 65"
+"a `census` or `population` table by sex and age, with groups that start at 15 and 65": "un cuadro de `census` o `population` por sexo y edad, con grupos que empiecen en 15 y 65"
 "Arithmetic growth would take a population below zero, so it stops at zero.": "El crecimiento aritmético daría una población negativa, así que se detiene en cero."

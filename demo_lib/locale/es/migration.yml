@@ -49,11 +49,11 @@
 "In the {years} years to {year}, {name} received {came:,.0f} people from the rest of the country and sent it {left:,.0f}.": "En los {years} años anteriores a {year}, {name} recibió {came:,.0f} personas del resto del país y le envió {left:,.0f}."
 
 # Needs and warnings
-"a `census` or `population` by sex and age for two years up to the launch, and `deaths` by sex and age": "un cuadro `census` o `population` por sexo y edad de dos años hasta el año base, y `deaths` por sexo y edad"
+"a `census` or `population` by sex and age for two years up to the launch, and `deaths` by sex and age": "un cuadro de `census` o `population` por sexo y edad de dos años hasta el año base, y `deaths` por sexo y edad"
 "`births` or `fertility`, and `deaths`, near two counts of the population up to the launch": "`births` o `fertility`, y `deaths`, cerca de dos recuentos de población hasta el año base"
-"an `international` table by sex and age for the years between the two counts, and an `internal` one for part of a country": "un cuadro `international` por sexo y edad de los años entre los dos recuentos, y uno `internal` si el área es parte de un país"
-"a `birthplace` table that has this area, up to the launch": "un cuadro `birthplace` que incluya esta área, hasta el año base"
-"a `flows` table that has this area, up to the launch": "un cuadro `flows` que incluya esta área, hasta el año base"
+"an `international` table by sex and age for the years between the two counts, and an `internal` one for part of a country": "un cuadro de `international` por sexo y edad de los años entre los dos recuentos, y uno `internal` si el área es parte de un país"
+"a `birthplace` table that has this area, up to the launch": "un cuadro de `birthplace` que incluya esta área, hasta el año base"
+"a `flows` table that has this area, up to the launch": "un cuadro de `flows` que incluya esta área, hasta el año base"
 "The mortality of {a} stands for all of {b}-{c} in the residual migration. Add deaths for the other years.": "La mortalidad de {a} representa a todo {b}-{c} en la migración residual. Agrega las defunciones de los otros años."
 "The cohorts born between the counts are left out of the residual migration. Add `births` or `fertility`.": "Las cohortes nacidas entre los recuentos quedan fuera de la migración residual. Agrega `births` o `fertility`."
 "Cohorts do not stay in the age groups over {a} years, so the counts are graduated. Trust the sums of neighbouring cohorts more than each one.": "En {a} años las cohortes no coinciden con los grupos de edad, así que los recuentos se desagregan. Confía más en la suma de cohortes vecinas que en cada una."

@@ -62,3 +62,4 @@
 "{a} below it in {b} and {c}": "{a} menores en {b} y {c}"
 "the deaths and population of Sonora in 1990 and 2000, which San Román (2003) studied": "las defunciones y la población de Sonora en 1990 y 2000, que estudió San Román (2003)"
 "Standard": "Estándar"
+"Observed": "Observada"

@@ -37,7 +37,7 @@
 "{place}: municipalities by region": "{place}: municipios por región"
 "{place}: what changes each region's population": "{place}: qué cambia la población de cada región"
 "{region}: women leaving for other regions": "{region}: mujeres que emigran a otras regiones"
-"The `{kind}` table ends before the horizon, so its migrants stay at their yearly mean since {year}.": "El cuadro `{kind}` termina antes del horizonte, así que sus migrantes se mantienen en su promedio anual desde {year}."
+"The `{kind}` table ends before the horizon, so its migrants stay at their yearly mean since {year}.": "El cuadro de `{kind}` termina antes del horizonte, así que sus migrantes se mantienen en su promedio anual desde {year}."
 "a `census` of the regions' municipalities between the launch and the horizon": "un `census` de los municipios de las regiones entre el año base y el horizonte"
 "international emigrants": "emigrantes internacionales"
 "international immigrants": "inmigrantes internacionales"

@@ -159,7 +159,7 @@ sexes and ages in both censuses of the test: sexo y edad en los dos censos de la
 "With no control by sex and age and only one census with ages, the parents are aged by a model life table (Brass's general standard, alpha -1.5) and a constant child-woman ratio.": "Sin un control por sexo y edad y con un solo censo por edad, las áreas mayores envejecen con una tabla modelo (estándar general de Brass, alfa -1.5) y una razón niños-mujeres constante."
 "With two censuses the intervals rest on the errors of constant shares, given the parents' true totals. Add a third census to measure the method's own.": "Con dos censos, los intervalos se basan en los errores de las proporciones constantes, dados los totales reales de las áreas mayores. Agrega un tercer censo para medir los del propio método."
 "The intervals rest on the past errors of only {n} areas, so they are rough.": "Los intervalos se basan en los errores pasados de solo {n} áreas, así que son burdos."
-"{areas}: in the {year} census but not at the launch, so the areas they came from seem to lose people. Name those in a `splits` table.": "{areas}: están en el censo de {year} pero no en el año base, así que sus áreas de origen parecen perder población. Indícalas en un cuadro `splits`."
+"{areas}: in the {year} census but not at the launch, so the areas they came from seem to lose people. Name those in a `splits` table.": "{areas}: están en el censo de {year} pero no en el año base, así que sus áreas de origen parecen perder población. Indícalas en un cuadro de `splits`."
 
 # Why a method did not run
 needs a launch census by sex and age: necesita un censo por sexo y edad en el año base
