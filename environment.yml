@@ -20,14 +20,17 @@ dependencies:
   - pyarrow>=17
   - pydantic>=2.8
   - pygments>=2.17
+  - pyreadstat>=1.3.3
   - python-calamine>=0.4
   - pyyaml>=6.0
   - requests>=2.31
   - rich>=13.7
   - scipy>=1.13
+  - shapely>=2.0.4
   - statsmodels>=0.14.6
   - typer>=0.16
   - xarray>=2025.6
+  - xlrd>=2.0.1
   - xlsxwriter>=3.2
   - pip
   - pip:

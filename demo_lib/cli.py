@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -140,6 +141,16 @@ def tidy(
     columns: Annotated[
         list[str] | None, _column_option("--columns", "A heading's tidy name, or ignore.")
     ] = None,
+    recode: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=CODE:LABEL,...", help="What a column's codes stand for."),
+    ] = None,
+    records: Annotated[
+        bool | None, typer.Option(help="Count the rows: each is a person or an event.")
+    ] = None,
+    weight: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="Each record's weight.")
+    ] = None,
     add_over: Annotated[
         list[str] | None,
         typer.Option(metavar="COLUMN", help="Add up the rows that differ only here."),
@@ -172,6 +183,9 @@ def tidy(
         set=dict(_pairs(set_, "--set")),
         where=kept,
         columns=dict(_pairs(columns, "--columns")),
+        recode=_codebooks(recode),
+        records=records,
+        weight=weight,
         add_over=add_over,
         decimal=decimal,
         scale=scale,
@@ -331,6 +345,22 @@ def _pairs(texts: list[str] | None, flag: str) -> list[tuple[str, str]]:
             *(f"`{flag} {text}` lacks a name or a value. Write {_PAIR}." for text in odd)
         )
     return [(name.strip(), value.strip()) for name, _, value in parts]
+
+
+def _codebooks(texts: list[str] | None) -> dict[str, dict[str, str]]:
+    """`sex=1:male,2:female`, or the same with its two marks exchanged."""
+    books: dict[str, dict[str, str]] = {}
+    for text in texts or ():
+        if not (
+            found := re.fullmatch(r"(.+?)=(.*:.+)", text) or re.fullmatch(r"(.+?):(.*=.+)", text)
+        ):
+            raise InputError(
+                f"`--recode {text}` is not understood. Write COLUMN=CODE:LABEL,CODE:LABEL."
+            )
+        sign = ":" if text[len(found[1])] == "=" else "="
+        pairs = re.findall(rf"(?:^|,)([^{sign}]*){sign}([^,]*)", found[2])
+        books.setdefault(found[1].strip(), {}).update((c.strip(), own.strip()) for c, own in pairs)
+    return books
 
 
 def _value(name: str, text: str) -> str | None:

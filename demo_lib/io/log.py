@@ -29,6 +29,7 @@ class Log:
     gaps: str | None = None
     totals_met: int = 0
     totals_missed: int = 0
+    has_rows: bool = True  # records that have been counted have none
 
     def fault(self, problem: str) -> None:
         self.faults.append(f"{self.source}: {problem}")
@@ -36,12 +37,17 @@ class Log:
     def row_faults(self, rows: NDArray[np.intp], problem: Callable[[int], str]) -> None:
         """A fault for each of `rows`; `problem` takes a position in them."""
         for at, row in enumerate(rows[:MOST_ROWS_NAMED]):
-            self.faults.append(f"{self.source}, row {row + 1}: {problem(at)}")
-        if len(rows) > MOST_ROWS_NAMED:
+            where = f"{self.source}, row {row + 1}" if self.has_rows else self.source
+            self.faults.append(f"{where}: {problem(at)}")
+        if len(rows) > MOST_ROWS_NAMED and self.has_rows:
             self.fault(f"{len(rows) - MOST_ROWS_NAMED:,} more rows have the same fault.")
 
     def warn(self, doubt: str) -> None:
         self.warnings.append(f"{self.source}: {doubt}")
+
+    def loss(self, problem: str) -> None:
+        """Figures that are wanting. A table is still given, with a warning, and a study stops."""
+        self.gaps = f"{self.gaps} {problem}" if self.gaps else f"{self.source}: {problem}"
 
     def note(self, choice: str) -> None:
         if choice not in self.notes:

@@ -1,24 +1,27 @@
 """Boundaries of areas from a GeoJSON file, and which areas adjoin."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from demo_lib.ages import Floats
 from demo_lib.errors import InputError, listing
 
 # For each area, its closed rings of (x, y) points: outlines run anticlockwise, holes clockwise.
 Shapes: TypeAlias = dict[str, list[Floats]]
+_USUAL = ["area", "cvegeo", "cve_geo", "inegi", "geoid", "nuts_id", "cd_mun", "cd_uf", "ubigeo"]
+_USUAL += ["code", "codigo", "código", "clave", "cve", "cod", "id", "feature id", "iso_a3"]
 
 
 def read_map(path: str | Path, areas: Collection[str] = ()) -> Shapes:
-    """Read the polygons of a GeoJSON file whose features have an `area` property.
+    """Read the polygons of a GeoJSON file whose features have the areas' codes.
 
+    The codes are in the property that has most of `areas`, or else in a usual one or the `id`.
     Features of one area are joined, and those without a geometry are skipped. A code that lost
     its leading zeros (1001) is matched to the one of `areas` that has them ("01001").
     """
@@ -26,9 +29,10 @@ def read_map(path: str | Path, areas: Collection[str] = ()) -> Shapes:
     known = set(areas)
     padded = {code.lstrip("0"): code for code in known if code.isdigit()}
     shapes: Shapes = defaultdict(list)
-    for number, feature in enumerate(_features(path), start=1):
+    features = _features(path)
+    codes = _codes(features, {*known, *padded}, path.name)
+    for number, (feature, code) in enumerate(zip(features, codes, strict=True), start=1):
         where = f"{path.name}, feature {number}"
-        code = _code(feature, where)
         try:
             rings = list(_rings(feature.get("geometry")))
         except (AttributeError, IndexError, KeyError, TypeError, ValueError):
@@ -44,15 +48,16 @@ def read_map(path: str | Path, areas: Collection[str] = ()) -> Shapes:
 
 
 def neighbours(shapes: Mapping[str, list[Floats]]) -> dict[str, list[str]]:
-    """For each area, those with which it shares a point of its outline; none for an island."""
-    points = [np.concatenate(rings) for rings in shapes.values()]
-    corners = pd.DataFrame(np.concatenate(points).round(6), columns=["x", "y"])
-    corners["area"] = np.repeat(list(shapes), [len(own) for own in points])
-    corners = corners.drop_duplicates()
-    pairs = corners.merge(corners, on=["x", "y"], suffixes=("", "_other"))
-    pairs = pairs.loc[pairs["area"] != pairs["area_other"], ["area", "area_other"]]
+    """For each area, those whose outline touches its own; none for an island."""
+    import shapely
+
+    outlines = [
+        shapely.multilinestrings([shapely.linestrings(ring) for ring in rings if len(ring) > 1])
+        for rings in shapes.values()
+    ]
+    codes, pairs = list(shapes), shapely.STRtree(outlines).query(outlines, "dwithin", 1e-6)
     found: dict[str, list[str]] = {code: [] for code in shapes}
-    for code, other in sorted(pairs.drop_duplicates().itertuples(index=False)):
+    for code, other in sorted((codes[one], codes[two]) for one, two in pairs.T if one != two):
         found[code].append(other)
     return found
 
@@ -83,22 +88,48 @@ def _features(path: Path) -> list[dict[str, Any]]:
     )
 
 
-def _code(feature: Mapping[str, Any], where: str) -> str:
+def _codes(features: list[dict[str, Any]], known: set[str], file: str) -> list[str]:
+    each = [_possible_codes(feature) for feature in features]
+    names = list(dict.fromkeys(name for own in each for name in own))
+    usual = sorted((name for name in names if name in _USUAL), key=_USUAL.index)
+    matches = {name: len({own.get(name) for own in each} & known) for name in (*usual, *names)}
+    # Any column of small numbers has some states' codes, so an unusual one must have most.
+    usable = [name for name in matches if name in usual or 2 * matches[name] > len(features)]
+    best = max(usable, key=matches.__getitem__, default="")
+    for number, own in enumerate(each, 1):
+        if best not in own:
+            raise InputError(
+                f"{file}, feature {number} has no code in an `area` property (it has "
+                f"{listing(own) or 'none'}). Give each feature the code that the tables use."
+            )
+    return [own[best] for own in each]
+
+
+def _possible_codes(feature: Mapping[str, Any]) -> dict[str, str]:
+    """A feature's properties as text. Mapping programs also call the surface `area`."""
     properties = feature.get("properties")
-    properties = properties if isinstance(properties, dict) else {}
-    named = {name.strip().lower(): value for name, value in properties.items()}
-    code = named.get("area")
-    # Mapping programs also call the surface `area`; INEGI's own maps call the code CVEGEO.
-    if code is None or (not isinstance(code, str) and "cvegeo" in named):
-        code = named.get("cvegeo")
-    if isinstance(code, float) and code.is_integer():
-        code = int(code)
-    if not isinstance(code, str | int) or not str(code).strip():
-        raise InputError(
-            f"{where} has no code in an `area` property (it has {listing(properties) or 'none'}). "
-            "Give each feature the code that the tables use."
+    given = {
+        "feature id": feature.get("id"),
+        **(properties if isinstance(properties, dict) else {}),
+    }
+    texts = {
+        name.strip().lower(): str(value).strip().removesuffix(".0")
+        for name, value in given.items()
+        if isinstance(value, str | int | float)
+    }
+    own = {
+        name: text
+        for name, text in texts.items()
+        if text and not re.fullmatch(r"[\d,]*\.\d+(e.*)?", text)
+    }
+    if "cvegeo" in own and not isinstance(given.get("area", given.get("AREA")), str):
+        own.pop("area", None)
+    if "cve_ent" in own:
+        widths = {"cve_ent": 2, "cve_mun": 3, "cve_loc": 4}
+        own["inegi"] = "".join(
+            own[name].zfill(width) for name, width in widths.items() if name in own
         )
-    return str(code).strip()
+    return own
 
 
 def _rings(geometry: Mapping[str, Any] | None) -> Iterator[Floats]:

@@ -1,6 +1,8 @@
 """The options that settle what a file leaves open."""
 
+import json
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -17,6 +19,13 @@ class ReadOptions(BaseModel):
     set: dict[str, str] = Field({}, description="Keys that the file does not give, such as `year`.")
     where: dict[str, _Texts] = Field({}, description="Keep the rows with these values.")
     columns: dict[str, str] = Field({}, description="The tidy name of a heading, or `ignore`.")
+    recode: dict[str, dict[str, str]] = Field(
+        {}, description="For a column, the label that each code stands for, or `ignore`."
+    )
+    records: bool | None = Field(
+        None, description="Whether each row is one person or event. Unset: by the headings."
+    )
+    weight: str | None = Field(None, description="The column of each record's weight.")
     add_over: _Texts = Field([], description="Columns whose rows are to be added up.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     scale: float | None = Field(
@@ -48,6 +57,16 @@ def how(option: str, value: Any, column: str | None = None) -> str:
     text = f'"{value}"' if option in ("sheet", "decimal", "where") else _in_yaml(value)
     field = f"{{{_in_yaml(column)}: {text}}}" if column else text
     return f"`--{option.replace('_', '-')} {flag}` (in a study, `{option}: {field}`)"
+
+
+def how_to_recode(column: str, labels: Mapping[str, str]) -> str:
+    """
+    >>> how_to_recode("sex", {"1": "male"})
+    '`--recode "sex=1:male"` (in a study, `recode: {sex: {"1": "male"}}`)'
+    """
+    flag = ",".join(f"{code}:{label}" for code, label in labels.items())
+    field = f"{{{_in_yaml(column)}: {json.dumps(labels, ensure_ascii=False)}}}"
+    return f'`--recode "{column}={flag}"` (in a study, `recode: {field}`)'
 
 
 def _in_yaml(value: Any) -> str:

@@ -20,12 +20,16 @@ from demo_lib.io.labels.titles import Titles
 from demo_lib.io.labels.words import fold
 from demo_lib.io.layout.body import read_body
 from demo_lib.io.layout.columns import plan_columns
-from demo_lib.io.layout.header import find_layout
-from demo_lib.io.layout.repeats import choose_among_repeats
+from demo_lib.io.layout.header import find_layout, stacked_layouts
+from demo_lib.io.layout.recoding import recoded
+from demo_lib.io.layout.repeats import choose_among_repeats, choose_dates
 from demo_lib.io.log import Log, OtherContent
 from demo_lib.io.options import ReadOptions, how
 from demo_lib.io.publishers.conventions import life_table_columns, with_children, with_rate
+from demo_lib.io.publishers.declared import Draft
+from demo_lib.io.publishers.europe import unpacked
 from demo_lib.io.publishers.official import recognise
+from demo_lib.io.records import counted_grid, counted_sheets
 from demo_lib.io.tidy.catalogues import read_catalogue
 from demo_lib.io.tidy.content import (
     require_a_candidate,
@@ -45,7 +49,8 @@ class Reading:
 
     `set_aside` counts rows or figures by reason. `gaps` describes figures that are not available
     inside an area and year that the file reports; they are NaN in the table. `names` are those
-    that stood beside the areas' codes.
+    that stood beside the areas' codes. A table that was `counted` from records has no row for an
+    area in which nothing happened.
     """
 
     table: pd.DataFrame
@@ -54,6 +59,7 @@ class Reading:
     warnings: tuple[str, ...] = ()
     gaps: str | None = None
     names: dict[str, str] = field(default_factory=dict)
+    counted: bool = False
 
     @property
     def doubts(self) -> tuple[str, ...]:
@@ -90,7 +96,8 @@ def with_repairs(reading: Reading, kind: str, file: str, others: Sequence[Readin
 def read_as_written(file: str | Path, kind: str, **options: Any) -> Reading:
     require_choice("The kind of table", kind, KINDS)
     chosen, name = _validated(options), Path(file).name
-    sheets = _named(name, lambda: open_sheets(Path(file).expanduser(), chosen))
+    path = Path(file).expanduser()
+    sheets = _named(name, lambda: counted_sheets(path, kind, chosen) or open_sheets(path, chosen))
     if chosen.sheet is not None:
         sheets = _select(sheets, chosen.sheet, name)
     if len(sheets) == 1:
@@ -182,17 +189,55 @@ def _read_sheet(
     kind: str,
     options: ReadOptions,
     among_others: bool = False,
-    life_column: str | None = None,
 ) -> Reading:
     log = Log(f"{file}, sheet '{name}'" if name else file)
-    grid = _named(log.source, load)
+    grid = unpacked(_named(log.source, load))
+    for doubt in grid.doubts:
+        log.warn(doubt)
     layout = find_layout(grid, kind, options, log)
+    if counted := _named(log.source, lambda: counted_grid(grid, layout, kind, options)):
+        log.aside("notes", (grid.filled[layout.body] == 1).sum())
+        grid, layout = (
+            counted,
+            replace(find_layout(counted, kind, options, log), titles=layout.titles),
+        )
+    log.has_rows = not grid.counted
     if KINDS[kind].is_catalogue:
+        grid, layout, _ = recoded(grid, layout, kind, options, log)
         return _reading(read_catalogue(grid, layout, kind, options, log), log)
-    titles = Titles(layout.titles, "" if "." in name[-8:] and "/" not in name[-8:] else name, kind)
+    title = "" if "." in name[-8:] and "/" not in name[-8:] else name
+    blocks = [
+        _read_block(Draft(grid, own, Titles(own.titles, title, kind), options, log), among_others)
+        for own in stacked_layouts(grid, layout, kind, options, log)
+    ]
+    return replace(_stacked(blocks, kind, log), counted=grid.counted)
+
+
+def _stacked(blocks: list[Reading], kind: str, log: Log) -> Reading:
+    """Blocks one under another as one table. One without sexes is the total of those with them."""
+    if len(blocks) == 1:
+        return blocks[0]
+    tables = [block.table for block in blocks]
+    if any("sex" in table for table in tables):
+        log.aside("totals", sum(len(table) for table in tables if "sex" not in table))
+        tables = [table for table in tables if "sex" in table]
+    whole = pd.concat(tables, ignore_index=True)
+    keys = [key for key in whole if key not in KINDS[kind].values]
+    if len({tuple(table) for table in tables}) > 1 or whole.duplicated(keys).any():
+        raise log.refuse(
+            "its blocks have different keys, or repeat each other. Save each one as a file."
+        )
+    log.note(f"{len(blocks)} blocks, one under another")
+    return _reading(whole, log)
+
+
+def _read_block(draft: Draft, among_others: bool, life_column: str | None = None) -> Reading:
+    given, log, titles, kind = replace(draft), draft.log, draft.titles, draft.titles.kind
     if kind == "census" and re.search(r"\binegi\b", " ".join(titles.lines)):
         log.note("source: INEGI, by its titles")
-    layout, habits = recognise(grid, layout, titles, log)
+    draft.grid, draft.layout, merged = recoded(draft.grid, draft.layout, kind, draft.options, log)
+    recognise(draft)
+    grid, layout, options, habits = draft.grid, draft.layout, draft.options, draft.habits
     letters = life_table_columns(layout) if kind == "mortality" and not options.columns else []
     if letters and letters != ["e"]:
         letter = life_column or letters[0]
@@ -200,10 +245,15 @@ def _read_sheet(
         habits = replace(habits, life_column=None if letter == "m" else letter)
     elif kind == "children" and not options.columns:
         layout = with_children(layout)
-    options = options.model_copy(update={"add_over": [*options.add_over, *habits.add_over]})
+    options = options.model_copy(
+        update={"add_over": [*options.add_over, *habits.add_over, *merged]}
+    )
     plan = plan_columns(grid, layout, titles, options, log)
     body = read_body(grid, layout, plan, titles, options, log)
-    choose_among_repeats(grid, layout, plan, body, log)
+    if kind in ("population", "control", "official") and choose_dates(plan, body, log):
+        habits = replace(habits, new_year=True)
+    if not grid.counted:
+        choose_among_repeats(grid, layout, plan, body, log)
     sheet = Sheet(grid, layout, titles, habits, plan, body, options)
     require_own_content(sheet, log)
     if among_others:
@@ -217,7 +267,9 @@ def _read_sheet(
         raise InputError(*error.faults) from None
     if habits.life_column in ("q", "l"):
         log.stop_if_faulty()
-        ex = _read_sheet(file, name, load, kind, options, False, "e") if "e" in letters else None
+        ex = (
+            _read_block(replace(given, log=Log(log.source)), False, "e") if "e" in letters else None
+        )
         table = rates_of(table, habits.life_column, ex.table if ex else None, log)
     if kind == "children":
         require_children(table, log)
@@ -228,7 +280,9 @@ def _settled_by_totals(sheet: Sheet, log: Log) -> Reading | None:
     """The reading under the only decimal mark with which the table's totals add up."""
     sound = []
     for decimal in ".,":
-        trial = Log(log.source, notes=list(log.notes), set_aside=Counter(log.set_aside))
+        trial = Log(
+            log.source, notes=list(log.notes), set_aside=Counter(log.set_aside), gaps=log.gaps
+        )
         options = sheet.options.model_copy(update={"decimal": decimal})
         with contextlib.suppress(InputError):
             table = tidy(replace(sheet, options=options), trial)
@@ -238,6 +292,7 @@ def _settled_by_totals(sheet: Sheet, log: Log) -> Reading | None:
 
 
 def _reading(table: pd.DataFrame, log: Log) -> Reading:
-    if log.totals_met:
-        log.note(f"{log.totals_met:,} totals agree with their parts")
-    return Reading(table, log.set_aside, tuple(log.notes), tuple(log.warnings), log.gaps, log.names)
+    agree = [f"{log.totals_met:,} totals agree with their parts"] * bool(log.totals_met)
+    return Reading(
+        table, log.set_aside, (*log.notes, *agree), tuple(log.warnings), log.gaps, log.names
+    )

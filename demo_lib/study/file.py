@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from demo_lib.bundle import DATA, bundled_studies
 from demo_lib.errors import InputError, listing, suggestion
 from demo_lib.io import ReadOptions
-from demo_lib.io.containers.text_files import decode
+from demo_lib.io.containers.encodings import decode
 from demo_lib.io.kinds import KINDS
 from demo_lib.study.settings import Settings
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from demo_lib.errors import InputError, warn
 from demo_lib.io.kinds import KINDS
-from demo_lib.io.labels.places import is_inegi
+from demo_lib.io.labels.places import STATES, inegi_parent, is_inegi
 from demo_lib.io.reading import Reading, read_as_written, with_repairs
 from demo_lib.io.tidy.repairs import WHOLE
 from demo_lib.study.areas import Areas
@@ -100,7 +100,7 @@ class Shelf:
         frames = [
             (name, part)
             for name, reading in zip(self._names(kind), self.readings(kind), strict=True)
-            for part in split_undetailed(self._complete(kind, reading.table, name))
+            for part in split_undetailed(self._complete(kind, _with_sums(reading, kind), name))
         ]
         layers = sort_into_layers(kind, frames)
         for layer in layers if kind in WHOLE else ():
@@ -120,3 +120,26 @@ class Shelf:
         if "year_occurred" in frame:
             frame = date_events(frame, [name for name in KINDS[kind].values if name in frame])
         return frame
+
+
+def _with_sums(reading: Reading, kind: str) -> pd.DataFrame:
+    """Records counted by municipality, with rows for their states and, given all, the nation.
+
+    A municipality without a death has no row, and its state would otherwise seem to lack a part.
+    """
+    table = reading.table
+    if not (reading.counted and "area" in table):
+        return table
+    keys, level, levels = [key for key in KINDS[kind].keys if key in table], table, [table]
+    for length in (9, 5, 2):
+        parents = {
+            a: up for a in level["area"].unique() if len(a) == length and (up := inegi_parent(a))
+        }
+        if length == 2 and len(parents) < len(STATES):
+            break
+        sums = level[level["area"].isin(list(parents))].assign(
+            area=lambda rows, up=parents: rows["area"].map(up).astype("str")
+        )
+        levels.append(sums.groupby(keys, dropna=False, as_index=False).sum())
+        level = pd.concat(levels, ignore_index=True)
+    return level.groupby(keys, dropna=False, as_index=False).sum()

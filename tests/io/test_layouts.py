@@ -184,7 +184,7 @@ def test_stacked_tables_take_the_year_of_their_own_title(rows):
 )
 def test_a_column_with_a_mistyped_heading_is_not_lost_in_silence(read, header):
     table = f"{header}\n{2010 if 'Año' in header else '0-4'},1,2\n"
-    [warning] = read(table).warnings
+    [warning] = read(table).doubts
     assert f"'{header.split(',')[-1]}' is left out" in warning
     assert read(table, columns={"3": "ignore"}).warnings == ()
 

@@ -1,6 +1,7 @@
 """A sheet as a grid of text, and columns as codes into their few distinct labels."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, zip_longest
@@ -63,6 +64,9 @@ class Labels:
     def numbers(self, number: Callable[[Any], float]) -> NDArray[np.float64]:
         return np.array([number(value) for value in self.values], dtype=float)[self.codes]
 
+    def texts(self) -> pa.Array:
+        return pa.array(self.values, pa.string()).take(self.codes)
+
     def used(self) -> "Labels":
         """The same column without the labels that no row has."""
         kept = np.bincount(self.codes, minlength=len(self.values)) > 0
@@ -117,7 +121,11 @@ def _trimmed(column: pa.Array) -> pa.Array:
 
 
 class Grid:
-    """Columns of trimmed text, all of one length. `native` means that decimals follow a point."""
+    """Columns of trimmed text, all of one length.
+
+    `native` means that decimals follow a point. A `counted` grid is records added up, under one
+    row of headings. `doubts` are about the file that it came from.
+    """
 
     def __init__(self, columns: Iterable[pa.Array], *, native: bool = False) -> None:
         whole = (column.fill_null("") if column.null_count else column for column in columns)
@@ -125,6 +133,8 @@ class Grid:
         self.columns = [column for column in trimmed if pc.max(pc.binary_length(column)).as_py()]
         self.height = len(self.columns[0]) if self.columns else 0
         self.native = native
+        self.counted = False
+        self.doubts: list[str] = []
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
@@ -138,6 +148,13 @@ class Grid:
                 chunk.append(pa.array(cells or [None] * len(batch), pa.string()))
             height += len(batch)
         return cls([pa.concat_arrays(chunk) for chunk in chunks])
+
+    def with_columns(self, columns: Iterable[pa.Array]) -> "Grid":
+        """The same sheet with other columns, of which the empty ones keep their places."""
+        other = copy(self)
+        other.columns = list(columns)
+        vars(other).pop("filled", None)
+        return other
 
     @cached_property
     def filled(self) -> NDArray[np.int32]:

@@ -1,6 +1,5 @@
-"""Text to a grid: encodings, delimited files, columns aligned by blanks, and HTML tables."""
+"""Text to a grid: delimited files, columns aligned by blanks, and HTML tables."""
 
-import codecs
 import csv
 import io
 import re
@@ -12,22 +11,22 @@ import pyarrow as pa
 import pyarrow.csv
 
 from demo_lib.errors import InputError
+from demo_lib.io.containers.encodings import PAGES, decode, guess
 from demo_lib.io.containers.grid import MOST_ROWS, Grid, require_size
-from demo_lib.io.options import ReadOptions, how
+from demo_lib.io.containers.pc_axis import is_pc_axis, pc_axis_grid
+from demo_lib.io.options import ReadOptions
 
 _SAMPLE = 100_000
-_PAGES = ("cp1252", "mac_roman", "cp850")
-_MOSTLY_UTF8 = "UTF-8 with stray bytes"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def text_grid(content: bytes, options: ReadOptions) -> Grid:
-    encoding = options.encoding or _encoding(content)
+    encoding, doubt = (options.encoding, "") if options.encoding else guess(content)
+    grid = _grid(content, encoding, options)
+    grid.doubts += [doubt] * bool(doubt)
+    return grid
+
+
+def _grid(content: bytes, encoding: str, options: ReadOptions) -> Grid:
     require_size(_lines(content), MOST_ROWS, "rows")
     if len(content) > _SAMPLE and (grid := _rectangular(content, encoding, options.delimiter)):
         return grid
@@ -36,13 +35,15 @@ def text_grid(content: bytes, options: ReadOptions) -> Grid:
         raise InputError("this is not a table. Save it as CSV or xlsx.")
     if re.match(r"\s*<", text) and re.search(r"<(table|html|workbook)\b", text[:_SAMPLE], re.I):
         return _html_grid(text)
+    if is_pc_axis(text):
+        return pc_axis_grid(text)
     first_end = re.search(r"\r\r\n|\r\n|\n\r|\r|\n", text)
     if first_end and first_end[0] not in ("\n", "\r\n"):
         text = text.replace(first_end[0], "\n")
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     if declared:
         text = "\n" + text[declared.end() :]
-    delimiter = options.delimiter or (declared[1] if declared else _delimiter(text[:_SAMPLE]))
+    delimiter = options.delimiter or (declared[1] if declared else delimiter_of(text[:_SAMPLE]))
     return _delimited(text, delimiter) if delimiter else _aligned(text)
 
 
@@ -54,49 +55,7 @@ def _lines(content: bytes) -> int:
     )
 
 
-def decode(content: bytes, encoding: str | None = None) -> str:
-    """Text from bytes, in the encoding given or else the one that they show."""
-    encoding = encoding or _encoding(content)
-    if encoding == _MOSTLY_UTF8:
-        mended = content.decode(errors="surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) - 0xDC00), mended)
-    try:
-        return content.decode(encoding, "replace" if encoding in _PAGES else "strict")
-    except (ValueError, LookupError) as error:
-        remedy = how("encoding", "cp1252")
-        raise InputError(f"it cannot be read as {encoding}: {error}. Try {remedy}.") from None
-
-
-def _encoding(content: bytes) -> str:
-    """Of the old code pages, the one that gives most Spanish letters is taken."""
-    if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
-        return marked
-    head = content[:400]
-    if head.count(0) > len(head) / 3:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if _is_utf8(content):
-        return "utf-8"
-    accented = b"".join(re.findall(rb"[\x80-\xff]+.?", content[:_SAMPLE]))
-    letters = accented.decode(errors="replace")
-    if len(re.findall("[\xa0-\xff]", letters)) > letters.count("\ufffd"):
-        return _MOSTLY_UTF8
-    accents = bytes(set(accented))
-    page = max(_PAGES, key=lambda name: sum(c in "áéíóúñÑ" for c in accents.decode(name, "ignore")))
-    # With no byte from 128 to 159 the two have the same letters, and Latin-1 is much quicker.
-    return "latin-1" if page == "cp1252" and np.frombuffer(content, np.int8).min() >= -96 else page
-
-
-def _is_utf8(content: bytes) -> bool:
-    """Checked in place, since decoding a large file would copy it."""
-    buffers = [None, pa.py_buffer(np.array([0, len(content)], np.int64)), pa.py_buffer(content)]
-    try:
-        pa.Array.from_buffers(pa.large_string(), 1, buffers).validate(full=True)
-    except pa.ArrowInvalid:
-        return False
-    return True
-
-
-def _delimiter(sample: str) -> str | None:
+def delimiter_of(sample: str) -> str | None:
     """The mark that parts most lines into the same number of cells."""
     lines = [line for line in re.sub(r'"[^"]*"', "q", sample).splitlines() if line.strip()][:300]
 
@@ -123,11 +82,13 @@ def _delimited(text: str, delimiter: str) -> Grid:
 
 def _rectangular(content: bytes, encoding: str, delimiter: str | None) -> Grid | None:
     """The quick way, block by block, for a file whose rows all have as many cells as the first."""
-    if encoding not in ("utf-8", "latin-1", *_PAGES):
+    if encoding not in ("utf-8", "latin-1", *PAGES):
         return None
     head = content[:_SAMPLE].decode(encoding, "replace").lstrip("\ufeff")
-    delimiter = delimiter or _delimiter(head)
-    if not (delimiter and delimiter.isascii()) or re.search(r'^\s*(<|"?sep=)|\0|\n\r|\r\r', head):
+    delimiter = delimiter or delimiter_of(head)
+    if not (delimiter and delimiter.isascii()) or re.search(
+        r'^\s*(<|"?sep=|[A-Z-]+=)|\0|\n\r|\r\r', head
+    ):
         return None
     names = [str(n) for n in range(len(next(csv.reader(head.splitlines(), delimiter=delimiter))))]
     quoted = b'"' in content
@@ -158,14 +119,16 @@ def _aligned(text: str) -> Grid:
     lines = text.splitlines()
     widths = Counter(len(line.split()) for line in lines[:300] if line.strip())
     width = max(reversed(widths), key=widths.__getitem__, default=0)
-    start = next((at for at, line in enumerate(lines) if len(line.split()) == width), 0)
+    fit = (at for at, line in enumerate(lines) if len(line.split()) == width)
+    start = next((at for at in fit if not re.search("[:,] ", lines[at])), 0)
     for at, line in enumerate(lines[start:], start):
         if line.strip() and len(line.split()) != width and re.search(r"\d\s+[\d.]+\s*$", line):
             raise InputError(
                 f"row {at + 1} has {len(line.split())} cells parted by blanks, and the others "
                 f"{width}. Save the table as CSV."
             )
-    return Grid.from_rows(line.split() if len(line.split()) == width else [line] for line in lines)
+    rows = (line.split() if len(line.split()) == width else [line] for line in lines[start:])
+    return Grid.from_rows([*([line] for line in lines[:start]), *rows])
 
 
 class _Tables(HTMLParser):

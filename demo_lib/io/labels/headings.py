@@ -18,10 +18,12 @@ from demo_lib.io.labels.words import (
 
 _FILLERS = (
     r"\b(total(es)?|numero|number|num|n|valor(es)?|values?|count|cantidad|frecuencia|frequency|obs"
-    r"|personas|persons|people|registrad[oa]s|registered|generales|estimad[oa]|estimated|censal"
+    r"|personas|pessoas|persons|people|registrad[oa]s|registered|generales|estimad[oa]|"
+    r"estimated|censal"
     r"|censo|census|residente|resident|proyectada|projected|internacionales|internos|interestatales"
     r"|international|internal|sexo|ambos sexos|both sexes|a mitad de ano|mid.?year|"
-    r"con estimacion)\b"
+    r"con estimacion|residentes|p/resid\w*|p/ocorr\w*|mae|as of)\b|"
+    r"\b(july 1|1 july)\b"
 )
 _SMALL_WORDS = r"\b(de|del|la|el|los|las|en|of|in|the)\b|[().,:;]"
 

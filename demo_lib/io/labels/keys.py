@@ -13,6 +13,7 @@ from demo_lib.io.labels.parsers import Age, Period
 from demo_lib.io.labels.places import read_areas
 from demo_lib.io.labels.words import PLACES, TOTAL, UNKNOWN, Mark, is_total, mark
 from demo_lib.io.log import Log
+from demo_lib.io.options import how_to_recode
 from demo_lib.io.writing import unguarded
 
 _REMEDIES = {
@@ -24,6 +25,7 @@ _REMEDIES = {
     "age_days": "Write the age in days, under 366, or stillbirth.",
     "width": "Write the group's width in years, or leave it empty for the open group.",
 }
+_USUAL_SEXES = {"": "total", "1": "male", "2": "female", "3": "female", "M": "male"}
 
 
 def parse_key(key: str, column: Labels, rows: Positions, log: Log) -> Labels:
@@ -55,6 +57,18 @@ def _name_failures(key: str, column: Labels, failed: Any, rows: Positions, log: 
     bad = np.flatnonzero(failed)
     bad = bad[np.unique(rows[bad], return_index=True)[1]]
     remedy = _REMEDIES.get(key.removesuffix("_start").removesuffix("_end"), "Fill it in.")
+    codes = sorted(
+        text for text in column.take(bad).used().values if isinstance(text, str) and text
+    )
+    if key == "sex" and codes and all(code.isdecimal() or len(code) == 1 for code in codes):
+        bad = bad[:1]
+        guessed = {
+            code: _USUAL_SEXES.get(code.lstrip("0").upper(), "unknown") for code in codes[:9]
+        }
+        remedy += f" If the file's codebook agrees, give {how_to_recode(key, guessed)}."
+    elif codes and key in ("age", "year", "year_occurred"):
+        option = how_to_recode(key, {codes[0]: "ignore"})
+        remedy += f" To say what it stands for, or to leave it out, give {option}."
     log.row_faults(
         rows[bad],
         lambda n: (

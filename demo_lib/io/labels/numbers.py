@@ -13,7 +13,7 @@ from demo_lib.errors import InputError
 from demo_lib.io.containers.grid import Mask
 
 _BLANK = r"^[-–—]?$"
-_MISSING = r"(?i)^(n\.? ?/?[ad]\.?|#n/[ad]|nan|null|none|s/?d|\.{1,3}|…|\*+|:|no disponible)$"
+_MISSING = r"(?i)^(n\.? ?/?[ad]\.?|#n/[ad]|nan|null|none|s/?d|\.{1,6}|…|\*+|:|no disponible)$"
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$"
 
 

@@ -26,6 +26,10 @@ class Age(NamedTuple):
         return f"{self.lower}-{self.upper - 1}" if self.width > 1 else str(self.lower)
 
 
+# Eurostat's open group, which starts wherever a place's closed ones end.
+OPEN_ENDED = Age(OLDEST + 1, None)
+
+
 class Period(NamedTuple):
     start: int
     end: int
@@ -64,14 +68,18 @@ def year(text: str) -> int | Period | Mark | None:
         rf"(?:x|ano |year )?{one}(?:[.,]0+)? ?(?:\(?(?:[a-z]|prelim\w+|provisional)\)?/?)?",
         rf"{one}-\d\d-\d\d(?:[ t][\d:.]+)?",
         rf"\d\d?[/.-]\d\d?[/.-]{one}",
+        rf"(?:\d\d?o? (?:de )?[a-z]{{4,10}} (?:del? )?|[a-z]{{3,9}} \d\d?, ){one}",
     )
     found = next(filter(None, (re.fullmatch(form, words) for form in forms)), None)
     return int(found[1]) if found else mark(text)
 
 
-_AGE_NOISE = r"\b(de|entre|from|anos?|anios?|years?|yrs?|old|of|edad|aged?|ages|pobm?|cumplidos)\b"
+_AGE_NOISE = (
+    r"\b(de|entre|from|idade|anos?|anios?|years?|yrs?|old|of|edad|aged?|ages|pobm?|cumplidos)\b"
+)
 _OPEN = (
-    r"\+|(?:y|o|and|or|&) ?(?:mas|mayores|\+|over|more|older|above|up)|ymas|mas|mm|plus|en adelante"
+    r"\+|(?:y|o|e|ou|and|or|&) ?(?:mas|mais|mayores|\+|over|more|older|above|up)|ymas|mas|mm|"
+    r"plus|en adelante"
 )
 _MONTHS = "ene|jan feb mar abr|apr may jun jul ago|aug sep|set oct nov dic|dec"
 
@@ -82,7 +90,10 @@ def age(text: str) -> Age | Mark | None:
     >>> [str(age(text)) for text in ("De 0 a 4 años", "Menores de 1 año", "pobm_65_mm", "05-sep")]
     ['0-4', '0', '65+', '5-9']
     """
-    folded = re.sub(r'^=?"(.*)"$', r"\1", fold(text).lstrip("'"))
+    folded = re.sub(r'^=?"(.*)"$', r"\1", fold(text).lstrip("'."))
+    if re.fullmatch(r"y open|open.ended( age class)?", folded):
+        return OPEN_ENDED
+    folded = re.sub(r"^y ?(lt|ge)?(\d+)(?=$|-\d+$)", _from_eurostat, folded)
     words = " ".join(re.sub(_AGE_NOISE, " ", re.sub(r"(\d)(an|y\b)", r"\1 \2", folded)).split())
     found: Age | None = None
     if match := re.fullmatch(r"(\d{1,3})([.,]0+)?", words):
@@ -90,6 +101,8 @@ def age(text: str) -> Age | Mark | None:
     elif match := re.fullmatch(r"(\d{1,3}) ?(?:-+|a|to|y|al| ) ?(\d{1,3})", words):
         found = Age(int(match[1]), int(match[2]) - int(match[1]) + 1)
         found = found if int(match[2]) >= found.lower else None
+    elif match := re.fullmatch(r"(1\d) ?(?:-|(?:and|or|y|o) (?:under|less|menos))", words):
+        found = Age(int(match[1]), 1)  # the youngest mothers
     elif match := re.fullmatch(r"\[(\d{1,3}) ?[,;-] ?(\d{1,3})\)", words):
         found = Age(int(match[1]), int(match[2]) - int(match[1]))
     elif match := re.fullmatch(rf"(\d{{1,3}}) ?(?:{_OPEN})|(?:>=|\+) ?(\d{{1,3}})", words):
@@ -101,6 +114,10 @@ def age(text: str) -> Age | Mark | None:
     if found:
         return found if found.lower <= OLDEST and (found.width or 0) >= 0 else None
     return mark(text) or _from_date(folded)
+
+
+def _from_eurostat(code: re.Match[str]) -> str:
+    return {"lt": "<{}", "ge": "{}+"}.get(code[1], "{} years").format(code[2])
 
 
 def _from_date(words: str) -> Age | None:

@@ -126,8 +126,12 @@ def split_code(text: str, *, prefixed: bool = True) -> _Cell:
         r"""(?:="|')?([0-9]{1,30}|\d\d\s\d{3}(?:\s\d{4})?)(?:\.0+|")?""", text
     ):
         return _Cell("".join(match[1].split()), "")
+    if (match := re.fullmatch(r"(\d)[.,](\d+)E\+?(\d\d?)", text, re.I)) and len(match[2]) == int(
+        match[3]
+    ):
+        return _Cell(match[1] + match[2], "")
     if prefixed and (
-        match := re.fullmatch(r"(\d\d\s\d{3}|\d{2,5})\s+(?:-\s)?(?!de )(\D{3}.*)", text)
+        match := re.fullmatch(r"(\d\d\s\d{3}|\d{2,7})\s+(?:-\s)?(?!de )(\D{3}.*)", text)
     ):
         return _Cell("".join(match[1].split()), match[2])
     return _Cell("", unicodedata.normalize("NFC", text))
@@ -140,6 +144,12 @@ def read_areas(
 
     With `moves` the places are origins, so that `USA` is the reserved word and not an area.
     """
+    for text in (text for _, labels in columns for text in labels.used().values):
+        if re.fullmatch(r"\d([.,]\d+)?E\+\d+", text, re.I) and not split_code(text).digits:
+            raise log.refuse(
+                f"the code {text} has lost digits in a spreadsheet. Format the column as text, "
+                "and paste the codes again."
+            )
     levels = [level for level, _ in columns]
     cells = [_cells(level, labels.used(), log, inegi, moves) for level, labels in columns]
     whole = [c for level, c in zip(levels, cells, strict=True) if level == "state"]

@@ -23,16 +23,17 @@ from demo_lib.io.labels.words import (
 
 _YEAR = r"(?<![\d/.,])(1[89]\d\d|2[01]\d\d)(?![\d/])"
 _DATED = (
-    r"(fecha de |last modified|actualiza|updated|export|generated|generado|download|descarga"
+    r"(fecha de |last modified|actualiza|updated|export|extracted|copyright|suggested "
+    r"citation|generated|generado|download|descarga"
     r"|created|consultado|printed|revision|version|©).*"
 )
 _CENSUS = r"\b(censo|conteo|census|encuesta intercensal)\b"
 _PUBLISHERS = (
     r"(censos?|conteo|consejo|proyecciones)( \w+)? de (la )?poblacion|"
     r"population (and housing )?census"
-    r"|population (prospects|division)|total population,"
+    r"|population (prospects|division)|total population,|pop/db\S*"
 )
-_NOT_COUNTS = r"\b(tasas?|rates?|porcent\w+|percent\w*|relacion(es)?|ratios?|life tables?)\b|%"
+_NOT_COUNTS = r"\b(ta[sx]as?|rates?|porcent\w+|percent\w*|relacion(es)?|ratios?|life tables?)\b|%"
 _PLACE = (
     r"\b(?:estado|poblacion(?: total)?|defunciones|nacimientos|population|deaths|births)"
     r" (?:de|en|of|in) ([a-z ]+?)(?= por | segun | by | en | in | ?[,.;:(\d]|$)"
@@ -108,7 +109,9 @@ class Titles:
 
     @property
     def at_new_year(self) -> bool:
-        start = r"(principios?|inicio) del? ano|1(ro)? de enero|january 1\b|1(st)? january"
+        start = (
+            r"(principios?|inicio) del? ano|1(ro|o)? de (enero|janeiro)|january 1\b|1(st)? january"
+        )
         return bool(re.search(start, self.text))
 
     def query_keys(self, part: str) -> list[str]:
@@ -119,7 +122,8 @@ class Titles:
 
     def filters(self) -> dict[str, str]:
         """Lines such as `Sexo : Hombre`, by what is to the left of the colon."""
-        pairs = (re.fullmatch(r"([^:]{2,45}):([^:]{1,60})", line) for line in self.raw)
+        lines = (re.sub(r"^(Ano|Sexo|Idade) - ", r"\1:", line) for line in self.raw)
+        pairs = (re.fullmatch(r"([^:]{2,45}):([^:]{1,60})", line) for line in lines)
         return {pair[1].strip(): pair[2].strip() for pair in pairs if pair and pair[2].strip()}
 
     def label(self, key: str, *, inegi: bool) -> Any:

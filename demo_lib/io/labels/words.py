@@ -1,4 +1,4 @@
-"""The Spanish and English vocabulary of headings and titles."""
+"""The Spanish, Portuguese and English vocabulary of headings and titles."""
 
 import contextlib
 import re
@@ -21,13 +21,15 @@ _FOOTNOTE = re.compile(
     r"|(?<=[^\W\d]{3})\s?/(\d|[a-e])$"
 )
 _TOTAL = re.compile(
-    r"(sub|gran |grand )?total(es)?( general)?|tot|suma|sum|tod[oa]s( las edades)?|all( ages)?"
-    r"|(total,? )?(ambos|both|all)( sexos| sexes)?|tgf|tfr"
+    r"(sub|gran |grand )?total(es)?( general)?|tot|suma|sum|tod[oa]s( las edades| as idades)?|"
+    r"all( ages)?"
+    r"|(total,? )?(ambos|both|all)(( l?os)? sexos| sexes( combined)?)?|tgf|tfr"
 )
 _UNKNOWN = re.compile(
-    r"((edad|sexo|entidad( federativa)?|anos?|age|sex) )?"
+    r"((edad|idade|sexo|entidad( federativa)?|anos?|age|sex) )?"
     r"(no especificad[oa]s?|sin especificar|no esp\.?|n\.? ?e\.?|desconocid[oa]|ignorad[oa]"
-    r"|indeterminad[oa]|se ignora|no declarad[oa]|unknown|unk|unspecified"
+    r"|indeterminad[oa]|se ignora|ign|no consta|sin (dato|informacion)|nao (informad|"
+    r"declarad)[oa]|no declarad[oa]|unknown|unk|unspecified"
     r"|not (stated|specified|reported|known))( age| sex)?"
 )
 
@@ -73,16 +75,18 @@ _KEYS = {
     "year_start": r"year start|start year|(ano|anio) (de )?inici\w+",
     "year_end": r"year end|end year|(ano|anio) (de )?(fin|final)",
     "year": r"(ano|anio|anho|a.o)( censal| del? censo| (de )?regis\w*)?|(census |registration )?"
-    r"year( of registration)?|time( period)?|periodo|period|quinquenio|yr",
+    r"year( of registration)?|time( period)?|periodo|period|quinquenio|yr|ano do (obito|nascimento)"
+    r"|reference date.*|year\(s\)",
     "sex": r"sexo( del? .*)?|sex|genero|gender",
     "age_days": r"age days|(edad|age) \(?(en |in )?(dias|days)\)?|dias de vida",
     "width": r"width|age width|amplitud|ancho",
     "age": r"((grupos?|gpos?\.?|rangos?|tramos?|intervalos?)( quinquenal(es)?)?( de)? ?)?edad(es)?"
     r"( (quin\w*|simple|desplegada|agrupada|cumplida|(de (la )?)?madre.*|\(?(en )?anos.*))?"
     r"|grupos? (quinquenal(es)?|etarios?)|(mother'?s |maternal )?ages?( ?(groups?|grp|band|class"
-    r"|range|of mother|\(?(in )?years\)?))?",
+    r"|range|of mother|\(?(in )?years\)?))?|(grupos? de )?idades?( (simples|da mae))?"
+    r"|(faixa|fx\.?) ?etaria.*|edad \((grupos|ano a ano|hasta).*",
     "cause": r"causas?( de (la )?(muerte|defuncion))?|causes?( of death)?|lista mex.*"
-    r"|enfermedad(es)?",
+    r"|enfermedad(es)?|(capitulo|grupo|categoria|causa -) cid.*|icd.?10",
     "method": r"method|metodo",
     "indicator": r"indicator|indicador",
     "locality": rf"({_CODE})?(loc|localidad|locality){_RESIDENCE}",
@@ -90,8 +94,9 @@ _KEYS = {
     rf"|municipality)( o .*)?{_RESIDENCE}",
     "state": rf"({_CODE})?(ent|entidad( federativa)?|estado|state){_RESIDENCE}",
     "area": rf"({_CODE})?(area|geo|lugar|place|location|pais|country( or area)?"
-    r"|region|provincia|province"
-    r"|district|distrito|departamento|county|popname)( (code|name|id|geografica))?|clave"
+    r"|region|provincia|province|regiao|unidade da federacao|uf|local|comuna|canton|parroquia"
+    r"|depto|brasil(,| e) .*|geopolitical entity.*"
+    r"|district|distrito|departamento|county|popname)( (code|name|id|geografica))?|cod|clave"
     r"( geografica| inegi)?|cve|codigo|code|ent(idad)?( federativa)?,? (y |o |/ ?)?mun.*",
 }
 _MIGRATION = {
@@ -114,6 +119,12 @@ def key_named(text: str, kind: str) -> str | None:
     patterns = _KEYS
     if len(words.split()) > 10:  # a title
         return None
+    words = re.sub(r" \((labels|codes)\)$", "", words)
+    # A corner such as GEO/AGE names what runs down, and then what runs across.
+    if (corner := re.fullmatch(r"([a-z ]+?) ?[/\\] ?([a-z ]+)", words)) and key_named(
+        corner[2], kind
+    ) in ("age", "year", "sex"):
+        return key_named(corner[1], kind)
     if kind in _ORIGINS:
         if re.fullmatch(_ORIGINS[kind], words):
             return "origin"
@@ -125,20 +136,23 @@ def key_named(text: str, kind: str) -> str | None:
 
 MEASURES = {
     "rate": r"tasas?( especificas?)?( de fecundidad)?|(age.specific )?(fertility )?rates?|asfr|tef",
-    "population": r"poblacion|population|pobm?|pop|habitantes|inhabitants|exposures?( to risk)?",
-    "deaths": r"defunciones|muertes|fallecidos|deaths?",
-    "births": r"nacimientos|nacidos( vivos)?|(live )?births",
+    "population": r"poblacion|populacao|population|pobm?|pop|habitantes|inhabitants"
+    r"|exposures?( to risk)?",
+    "deaths": r"defunciones|obitos|muertes|fallecidos|deaths?",
+    "births": r"nacimientos|nascim(entos)?|nas?cidos( vivos)?|(live )?births",
     "immigrants": r"inmigrantes?|inmigracion|immigrants?|immigration|in.migrants",
     "emigrants": r"emigrantes?|emigracion|emigrants?|emigration|out.migrants",
     "migrants": r"migrantes|migrants|flujos?|flows?|movers",
 }
 INFANT_DEATHS = r"(defunciones|muertes) (infantiles|de menores de (un|1) ano)|infant deaths"
 SEXES = {
-    "male": r"hombres?|masculin[oa]s?|varon(es)?|males?|men|man|hom|masc|boys?|ninos",
-    "female": r"mujer(es)?|femenin[oa]s?|females?|women|woman|muj|fem|girls?|ninas",
+    "male": r"hombres?|home(m|ns)|masculin[oa]s?|varon(es)?|males?|men|man|hom|masc|boys?|ninos",
+    "female": r"mujer(es)?|mulher(es)?|fem[ei]nin[oa]s?|females?|women|woman|muj|fem|girls?|ninas",
 }
 PER_THOUSAND = r"(por( cada)?|per|x) (mil|thousand|1[ ,.]?000)( (mujeres|women))?\b"
-THOUSANDS = r"\b(miles|thousands)\b|\((in )?['’]?000s?\)"
+THOUSANDS = (
+    r"\b(miles|thousands|milhares|mil pessoas|unit( of measure)? thousand)\b|\((in )?['’]?000s?\)"
+)
 MILLIONS = r"\b(millones|millions)\b"
 
 

@@ -119,7 +119,7 @@ def _read_path(path: list[str], kind: str, lenient: bool) -> list[Across] | None
     cells: list[Across] = []
     for level, cell in enumerate(path):
         upper = any(path[level + 1 :])
-        named = key_named(cell, kind) if upper else None
+        named = key_named(cell.split(" x ")[0], kind) if upper else None
         said = describe(cell, kind) if cell and not named else {}
         if said is None and lenient and upper and not re.search(r"%|p[oe]rcent", heading(cell)):
             said = next(({"measure": name} for name in mentioned(heading(cell), MEASURES)), None)

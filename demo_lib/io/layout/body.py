@@ -14,15 +14,27 @@ from demo_lib.io.labels.headings import describe
 from demo_lib.io.labels.numbers import is_missing, looks_numeric
 from demo_lib.io.labels.places import split_code, state_code
 from demo_lib.io.labels.titles import Titles
-from demo_lib.io.labels.words import PLACES, TOTAL, fold, key_named, mark
+from demo_lib.io.labels.words import (
+    MEASURES,
+    PLACES,
+    SEXES,
+    TOTAL,
+    fold,
+    key_named,
+    mark,
+    mentioned,
+)
 from demo_lib.io.layout.columns import Plan, require_columns
 from demo_lib.io.layout.header import Layout
 from demo_lib.io.log import Log
 from demo_lib.io.options import ReadOptions
 
 _NOTE = re.compile(
-    r"(fuentes?|sources?|notas?|notes?|elaboracion)\b|[#©*¹²³]|\(?[\da-e][/)] |/[\da-e] |"
+    r"(fuentes?|fonte|sources?|notas?|notes?|elaboracion)\b|[#©*¹²³]|\(?[\da-e][/)] |/[\da-e] |"
     r"\d [a-z]+ [a-z]+ [a-z]"
+)
+_LEGEND = re.compile(
+    r"special values?|(available|observation) flags|(fonte|legenda|simbolo|notas)\b"
 )
 _UNMARKED = "Total"
 
@@ -54,6 +66,7 @@ def read_body(
     _fill_blank_keys(grid, body, plan)
     _mark_summed_keys(grid, body)
     body.blocks = _blocks(rows, headings, plan, titles, log) | _blocks_among_ages(body, plan)
+    _drop_derived_rows(body, plan, log)
     if titles.kind == "infant_deaths":
         _keep_infants(grid, layout, plan, body, log)
     for name, wanted in options.where.items():
@@ -69,9 +82,13 @@ def _sort_rows(
     """The data rows, and the lone cells between them. Notes go to the titles' footer."""
     rows = layout.body
     numeric = _end_in_a_digit(grid, plan, rows)
+    if legend := _legend(grid, rows, numeric):
+        titles.footer += [" ".join(filter(None, row)) for row in grid.rows(rows[-legend:])]
+        log.aside("notes", legend)
+        rows, numeric = rows[:-legend], numeric[:-legend]
     last = rows[numeric][-1] if numeric.any() else rows[-1] if len(rows) else 0
     doubtful = (
-        ~numeric | (grid.filled[rows] == 1) | _echo_the_header(grid, layout, min(plan.values))
+        ~numeric | (grid.filled[rows] == 1) | _echo_the_header(grid, layout, rows, min(plan.values))
     )
     keep, headings = ~doubtful, {}
     for at, row in zip(np.flatnonzero(doubtful), grid.rows(rows[doubtful]), strict=True):
@@ -88,6 +105,26 @@ def _sort_rows(
     return rows[keep], headings
 
 
+def _legend(grid: Grid, rows: Positions, numeric: Mask) -> int:
+    """How many of the last rows explain signs and flags, under a line that says so."""
+    tail = rows[np.flatnonzero(numeric).max(initial=0) + 1 :][-200:]
+    firsts = (next(filter(None, row), "") for row in grid.rows(tail))
+    return next((len(tail) - at for at, cell in enumerate(firsts) if _LEGEND.match(fold(cell))), 0)
+
+
+def _drop_derived_rows(body: Body, plan: Plan, log: Log) -> None:
+    """Among the ages may stand a median, or the months of a first year that is also given whole."""
+    for column in [body.cells[at] for at in plan.keys.get("age", ())][-1:]:
+        has_infants = any(map(labels.is_infancy, column.values))
+        form = r"median|edad (media|promedio)|ratio\b" + r"|\b(mes(es)?|dias?)$" * has_infants
+        derived = column.where(lambda text: re.search(form, fold(text)) and not labels.age(text))  # noqa: B023
+        log.aside(
+            f"rows that are no age groups: {listing(column.take(derived).used().values, 3)}",
+            derived.sum(),
+        )
+        body.keep(~derived)
+
+
 def _end_in_a_digit(grid: Grid, plan: Plan, rows: Positions) -> Mask:
     """Which rows have a figure: a quick test, which spares looking at most rows one by one."""
     numeric = np.zeros(len(rows), dtype=bool)
@@ -99,9 +136,9 @@ def _end_in_a_digit(grid: Grid, plan: Plan, rows: Positions) -> Mask:
     return numeric
 
 
-def _echo_the_header(grid: Grid, layout: Layout, column: int) -> Mask:
+def _echo_the_header(grid: Grid, layout: Layout, rows: Positions, column: int) -> Mask:
     names = pa.array([row[column] for row in layout.header if row[column]], pa.string())
-    return np.asarray(pc.is_in(grid.cells(column, layout.body), names).to_numpy(False))
+    return np.asarray(pc.is_in(grid.cells(column, rows), names).to_numpy(False))
 
 
 def _is_note(row: list[str], plan: Plan, *, below_figures: bool) -> bool:
@@ -196,6 +233,15 @@ def _block_key(text: str, texts: list[str]) -> tuple[str, str] | None:
     if len(keys := said.keys() & {"sex", "year"}) == 1 and not said.keys() & {"age", "scale"}:
         [key] = keys
         return (key, said[key]) if isinstance(said[key], str) else None
+    words = fold(value)
+    if mentioned(words, MEASURES) and len(words.split()) < 9 and not re.search(r"\d|%", words):
+        sexes = mentioned(words, SEXES)
+        if len(sexes) == 1 or (
+            not sexes
+            and re.search(r"\b(total|ambos)\b", words)
+            and any(mentioned(fold(t), SEXES) for t in texts)
+        ):
+            return "sex", sexes[0] if sexes else _UNMARKED
     return ("area", value) if name or state_code(split_code(value).name) else None
 
 

@@ -1,30 +1,36 @@
 """The role of each column: a key, a column of figures, or nothing of ours."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 
 from demo_lib.errors import listing, suggestion
 from demo_lib.io import labels
 from demo_lib.io.containers.grid import Grid, Labels, combine
 from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels.guesses import guess_keys
-from demo_lib.io.labels.headings import describe
 from demo_lib.io.labels.numbers import looks_numeric
 from demo_lib.io.labels.places import split_code, state_code
 from demo_lib.io.labels.titles import Titles
 from demo_lib.io.labels.words import PLACES, TOTAL, fold, heading, key_named
 from demo_lib.io.layout.across import Across, value_columns
-from demo_lib.io.layout.header import Layout
+from demo_lib.io.layout.header import UNUSED, Layout
+from demo_lib.io.layout.leftovers import account_for_columns
 from demo_lib.io.layout.matrices import first_place_across, matrix_columns, rows_of
 from demo_lib.io.log import Log
 from demo_lib.io.options import ReadOptions, how
 
 _SAMPLE = 3000
-_DATE = r"[34]\d{4}|\d\d?[-/][a-z]{3}|[a-z]{3}[-/]\d\d"
-_SEX_WORDS = ("hombres", "mujeres", "masculino", "femenino", "males", "females")
-_DERIVED = r"%|\(unused\)|p[oe]rcent|tasa|rate|relacion|ratio|razon|indice|index|crecim|growth"
+_SETTLEMENTS: tuple[str, ...] = (
+    "urban",
+    "rural",
+    "urbana",
+    "urbano",
+    "cabecera",
+    "cabecera municipal",
+    "resto",
+)
+_SETTLEMENTS += ("centros poblados y rural disperso",)
+_CODE_WORDS = r"cod|cve|clave|\bid|\bdp|fips|geo|mpio|\bine\b|ibge"
 
 
 @dataclass
@@ -57,6 +63,7 @@ def plan_columns(
         if key in wanted:
             plan.keys.setdefault(key, []).append(at)
     _prefer_chosen(plan, roles, paths)
+    roles = _side_tables(plan, grid, layout, log) | roles
     taken = {at for columns in plan.keys.values() for at in columns}
     free = [at for at in range(len(paths)) if at not in taken and roles.get(at) != "ignore"]
     if "origin" in KINDS[kind].keys and not {"origin", "destination"} <= set(plan.keys):
@@ -76,19 +83,71 @@ def plan_columns(
         raise log.other_content(
             f"there is no column `{name}`; the headings are {headings}. "
             f"Rename the right one, or give {how('columns', name, 'HEADING')}."
+            + " If each row is one person or event, give `--records` or `--weight COLUMN`."
+            * ("age" in plan.keys)
         )
     rest = [at for at in free if at not in plan.values]
     rest = [at for at in rest if at < max(plan.values) or _are_age_groups(content(at))]
+    rest = [at for at in rest if not (min(plan.values) < at and _are_flags(content(at)))]
+    rest = [at for at in rest if not layout.header[-1][at].startswith(UNUSED)]
     rest = [at for at in rest if not any(at in columns for columns in plan.keys.values())]
     across = {key for column in plan.values.values() for key in column}
     known = {*plan.keys, *across, *(key for key in options.set if key != "area")}
     unplaced = {at: (" ".join(filter(None, paths[at])), content(at)) for at in rest}
     plan.keys |= guess_keys(unplaced, known, titles, bare_ages=not plan.keys)
+    _tell_namesakes_apart(plan, grid, layout, [at for at in rest if at not in roles], log)
     used = {*plan.values, *(at for columns in plan.keys.values() for at in columns)}
     plan.others = [at for at in range(len(paths)) if at not in used]
     _require_one_column_each(plan, grid, layout, log)
-    _warn_of_lost_columns(plan, layout, content, roles, kind, log)
+    account_for_columns(plan.others, plan.values, layout, content, roles, kind, log)
     return plan
+
+
+def _are_flags(texts: list[str]) -> bool:
+    return all(re.fullmatch(r"[a-z]{1,3}", text) for text in texts)
+
+
+def _side_tables(plan: Plan, grid: Grid, layout: Layout, log: Log) -> dict[int, str]:
+    """Columns to ignore where the first one's heading comes again, to the right of some figures."""
+    for columns in plan.keys.values():
+        again = [
+            at for at in columns if at > 1 and columns[0] == 0 and layout.name(at) == layout.name(0)
+        ]
+        if not again or 1 in columns:
+            continue
+        columns[:] = [at for at in columns if at not in again]
+        if all(grid.cells(at, layout.body).equals(grid.cells(0, layout.body)) for at in again):
+            return dict.fromkeys(again, "ignore")
+        log.warn(
+            f"a second table, from column {again[0] + 1} on, is set aside. To read it, save "
+            "it alone."
+        )
+        return dict.fromkeys(range(again[0], len(grid.columns)), "ignore")
+    return {}
+
+
+def _tell_namesakes_apart(
+    plan: Plan, grid: Grid, layout: Layout, spare: list[int], log: Log
+) -> None:
+    """Places known by name alone take their codes from another column, if two share a name."""
+    places = [at for key in PLACES for at in plan.keys.get(key, ())]
+    spare = [at for at in spare if re.search(_CODE_WORDS, heading(layout.name(at)))]
+    if not (places and spare):
+        return
+    rows = layout.body[grid.filled[layout.body] > 1]
+    names = combine([grid.labels(at, rows) for at in places])
+    for at in () if any(split_code(text).digits for row in names.values for text in row) else spare:
+        codes = grid.labels(at, rows)
+        one_each = len(combine([codes, names]).values) == len(codes.values) > len(names.values)
+        if (
+            one_each
+            and all(map(str.isdecimal, codes.values))
+            and len(set(map(len, codes.values))) < 3 < max(map(len, codes.values))
+        ):
+            log.note(f"areas by their codes in '{layout.name(at)}', since some share a name")
+            plan.keys = {key: own for key, own in plan.keys.items() if key not in PLACES}
+            plan.keys["area"] = [at, places[-1]]
+            return
 
 
 def _are_age_groups(texts: list[str]) -> bool:
@@ -98,7 +157,7 @@ def _are_age_groups(texts: list[str]) -> bool:
 
 def _is_urban(texts: list[str]) -> bool:
     """In the UN's yearbook, `Area` is urban or rural."""
-    return {fold(text) for text in texts} <= {"total", "urban", "rural", "urbana", "urbano"}
+    return {fold(text) for text in texts} <= {"total", *_SETTLEMENTS}
 
 
 def chosen_roles(layout: Layout, kind: str, options: ReadOptions, log: Log) -> dict[int, str]:
@@ -180,35 +239,3 @@ def _holds(outer: str, inner: str) -> bool:
     if isinstance(group, labels.Age) and isinstance(age, labels.Age):
         return group == age or group.lower <= age.lower < age.upper + (not age.width) <= group.upper
     return group == age or age is TOTAL or not inner
-
-
-def _warn_of_lost_columns(
-    plan: Plan,
-    layout: Layout,
-    content: Callable[[int], list[str]],
-    roles: dict[int, str],
-    kind: str,
-    log: Log,
-) -> None:
-    """Name a column of numbers that seems to belong with those read, but has a strange heading."""
-    across = {key for column in plan.values.values() for key in column}
-    for at in (at for at in plan.others if at not in roles):
-        name = next((row[at] for row in reversed(layout.header) if row[at]), "")
-        words = heading(name)
-        if re.search(_DERIVED, fold(layout.name(at))) or describe(name, kind) is not None:
-            continue
-        if "age" in across and re.fullmatch(_DATE, words):
-            raise log.refuse(
-                f"the heading '{name}' seems to be an age group that a spreadsheet turned into a "
-                "date. Format the row as text and type it again."
-            )
-        akin = (
-            ("age" in across and re.search(r"\d", words))
-            or ("year" in across and re.search(r"\b(19|20)\d\d", words))
-            or ("sex" in across and get_close_matches(words, _SEX_WORDS, cutoff=0.8))
-        )
-        if akin and any(map(looks_numeric, content(at))):
-            log.warn(
-                f"the column '{name}' is left out, since its heading is not understood. Write it "
-                f"like its neighbours, or give {how('columns', 'ignore', str(at + 1))}."
-            )

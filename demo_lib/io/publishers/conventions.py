@@ -4,9 +4,8 @@ import re
 from dataclasses import replace
 
 from demo_lib.io.labels.words import SEXES, fold
-from demo_lib.io.layout.header import Layout
+from demo_lib.io.layout.header import UNUSED, Layout
 
-_UNUSED = "(unused)"
 _SEX = rf"\b({'|'.join(SEXES.values())}|total|[hf])\b"
 _SYMBOL = r"(?:.* )?[n5]?([a-zA-Z]) ?\(?x(?:, ?n)?\)?"
 _RATE = r"((central|age.specific) )?(death|mortality) rates?|tasas?( \w+)? de mortalidad"
@@ -32,7 +31,7 @@ def with_rate(layout: Layout, letter: str) -> Layout:
             return "age"
         if _letter(cell) == letter:
             return " ".join(["rate", *(sex[0] for sex in re.finditer(_SEX, fold(cell)))])
-        return f"{_UNUSED} {cell}" if _letter(cell) or fold(cell) == "n" else cell
+        return f"{UNUSED} {cell}" if _letter(cell) or fold(cell) == "n" else cell
 
     return replace(layout, header=[*layout.header[:-1], list(map(renamed, layout.header[-1]))])
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from demo_lib.io.containers.grid import Labels, Mask, combine
-from demo_lib.io.labels.parsers import Age
+from demo_lib.io.labels.parsers import OPEN_ENDED, Age
+from demo_lib.io.labels.words import UNKNOWN
 from demo_lib.io.log import Log
 from demo_lib.io.tidy.cells import Cells
 from demo_lib.io.tidy.totals import compare
@@ -129,3 +130,53 @@ def _name_overlaps(cells: Cells, kept: Mask, ids: Any, lower: Any, upper: Any, l
             "the width, or remove one of them."
         ),
     )
+
+
+def settle_mothers(cells: Cells, log: Log) -> None:
+    """Among mothers' ages, 98 and 99 are codes for unknown unless the ages run up to them."""
+    ages = cells.keys["age"]
+    lowers = {age.lower for age in ages.values if isinstance(age, Age)}
+    if lowers & {98, 99} and not lowers & set(range(80, 98)):
+        coded = {Age(age, width) for age in (98, 99) for width in (0, 1)}
+        cells.keys["age"] = ages.map(lambda age: UNKNOWN if age in coded else age)
+        log.note("a mother's age of 98 or 99 taken as unknown")
+
+
+def open_the_oldest(cells: Cells, least: int) -> None:
+    """No record is older than the oldest, so a single age of `least` or more is the open group."""
+    ages = cells.keys["age"]
+    known = [age for age in ages.values if isinstance(age, Age)]
+    last = Age(max([least, *(age.lower for age in known)]), 1)
+    if all(age.width for age in known):
+        cells.keys["age"] = ages.map(lambda age: Age(age.lower, None) if age == last else age)
+
+
+def settle_open_groups(cells: Cells, log: Log) -> None:
+    """Where places or years close their ages differently, each keeps the groups that it has.
+
+    A cell with no figure goes if its ages lie in a group that has one, or the other way round.
+    """
+    ages = cells.keys["age"]
+    known = sorted((age for age in ages.values if isinstance(age, Age)), key=lambda age: age.lower)
+    nested = any(one.upper > other.lower for one, other in pairwise(known))
+    empty = np.isnan(cells.values) | cells.blank
+    if OPEN_ENDED not in known and not (nested and empty.any()):
+        return
+    ids, count = cells.groups("age")
+    lower = ages.numbers(lambda age: age.lower if isinstance(age, Age) else np.nan)
+    upper = ages.numbers(lambda age: min(age.upper, 1000) if isinstance(age, Age) else np.nan)
+    if (unbounded := _is(ages, OPEN_ENDED)).any():
+        ends, closed = np.zeros(count), ~empty & (upper < 1000)
+        np.maximum.at(ends, ids[closed], upper[closed])
+        lower[unbounded] = np.where(ends[ids] > 0, ends[ids], upper[upper < 1000].max(initial=0))[
+            unbounded
+        ]
+        for start in np.unique(lower[unbounded]):
+            ages = ages.put(unbounded & (lower == start), Age(int(start), None))
+        cells.keys["age"] = ages
+    covered = np.zeros(len(cells), dtype=bool)
+    for group in (age for age in ages.take(empty).used().values if isinstance(age, Age)):
+        overlaps = ~empty & ~_is(ages, group) & (lower < group.upper) & (upper > group.lower)
+        covered |= empty & _is(ages, group) & (np.bincount(ids, overlaps, count) > 0)[ids]
+    log.aside("empty cells of ages that other groups hold", covered.sum())
+    cells.keep(~covered)

@@ -31,6 +31,8 @@ def require_own_content(sheet: Sheet, log: Log) -> None:
             raise log.other_content(
                 f"its title speaks of '{titles.not_counts}', not of fertility rates."
             )
+        if kind == "deaths" and re.search(r"death rates?|ta[sx]as? de mortalidad", titles.text):
+            raise log.other_content("by its title it holds death rates. Read it as `mortality`.")
         if kind not in ("fertility", "mortality", "symptoms") and not sheet.options.scale:
             raise log.other_content(
                 f"its title speaks of '{titles.not_counts}', so its figures may not be counts. "

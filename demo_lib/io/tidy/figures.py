@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from demo_lib.io.containers.grid import Mask
@@ -40,6 +41,14 @@ def _column(
             lambda n: f"{cells[bad[n]].as_py().removesuffix('e0')!r:.60} under '{name}' {problem}",
         )
 
+    if numbers.missing.any() and not sheet.options.missing:
+        errors = np.flatnonzero(pc.starts_with(cells, "#").to_numpy(False) & numbers.missing)
+        if len(errors):
+            log.loss(
+                f"row {sheet.body.rows[errors[0]] + 1} has the error "
+                f"{cells[errors[0]].as_py()} under "
+                f"'{sheet.layout.name(at)}'. Correct its formula, or give {how('missing', 'skip')}."
+            )
     refuse(numbers.unreadable, "is not a number. Correct it, or write ND if it is not available.")
     if kind != "symptoms":
         refuse(numbers.values < 0, "is negative, which a count or a rate cannot be. Correct it.")
@@ -57,6 +66,8 @@ def _decimal(sheet: Sheet, columns: list[pa.Array], log: Log) -> str:
     found, example = decimal_mark(columns, fractions=KINDS[sheet.titles.kind].holds_rates)
     if found == ",":
         log.note("decimals follow a comma")
+    if not found and sheet.habits.comma and "beside" not in example and "." in example:
+        return ","
     by_habit = sheet.titles.by_inegi if "," in example else sheet.habits.point
     if found or (by_habit and "beside" not in example):
         return found or "."

@@ -1,14 +1,18 @@
 """From a sheet's body to `Cells`: every figure with its keys, wherever the sheet gives them."""
 
+from functools import partial
+
 import numpy as np
 
 from demo_lib.errors import listing, suggestion
 from demo_lib.io.containers.grid import Labels, combine
 from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels import keys as parse
+from demo_lib.io.labels.numbers import is_missing
 from demo_lib.io.labels.places import STATES, split_code
 from demo_lib.io.labels.words import PLACES, TOTAL, Mark, mark
 from demo_lib.io.layout.columns import require_columns
+from demo_lib.io.layout.recoding import code_of
 from demo_lib.io.log import Log
 from demo_lib.io.options import how
 from demo_lib.io.tidy.cells import Cells
@@ -45,6 +49,8 @@ def _keys_down(sheet: Sheet, log: Log) -> dict[str, Labels]:
         finest = combine(ages).map(lambda p: p[0] if not p[1] or mark(p[1]) is TOTAL else p[1])
         raw = [*(pair for pair in raw if pair[0] != "age"), ("age", finest)]
     for key, column in [*raw, *body.blocks.items()]:
+        if sheet.grid.counted:
+            column = column.map(partial(_of_a_record, key))
         if key in PLACES or key in _PLACE_KEYS:
             places.setdefault("area" if key in PLACES else key, []).append((key, column))
         elif key in KINDS[sheet.titles.kind].keys:
@@ -54,6 +60,10 @@ def _keys_down(sheet: Sheet, log: Log) -> dict[str, Labels]:
     if "area" in places and sheet.inegi:
         places["area"] = _within_titled_state(places["area"], sheet, log)
     for key, columns in places.items():
+        if sheet.habits.coded:
+            columns = [
+                (level, part) for level, column in columns for part in _code_and_name(column)
+            ]
         keys[key] = parse.parse_place(key, columns, rows, log, inegi=sheet.inegi)
     if (widths := keys.pop("width", None)) and "age" in keys:
         keys["age"] = parse.with_widths(keys["age"], widths, rows, log)
@@ -68,6 +78,22 @@ def _keys_down(sheet: Sheet, log: Log) -> dict[str, Labels]:
         column = body.cells[require_columns(sheet.layout, name, log)[0]]
         keys[name] = column.map(lambda text: TOTAL if mark(text) is TOTAL else text)
     return keys
+
+
+def _of_a_record(key: str, text: str) -> str:
+    """A record's blank is unknown, and its age is a single year whatever the others' are."""
+    if not text or is_missing(text):
+        return "unknown"
+    code = code_of(text)
+    return f"{code} years" if key == "age" and code.isdecimal() and int(code) < 998 else text
+
+
+def _code_and_name(column: Labels) -> list[Labels]:
+    """`28 Madrid` as two columns, so that the code is the area and the name is kept."""
+    cells = column.map(split_code)
+    if not any(all(cell) for cell in cells.values):
+        return [column]
+    return [cells.map(lambda cell: cell.digits), cells.map(lambda cell: cell.name)]
 
 
 def _within_titled_state(

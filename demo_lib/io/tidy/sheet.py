@@ -8,7 +8,7 @@ from demo_lib.io.layout.body import Body
 from demo_lib.io.layout.columns import Plan
 from demo_lib.io.layout.header import Layout
 from demo_lib.io.options import ReadOptions
-from demo_lib.io.publishers.official import Habits
+from demo_lib.io.publishers.declared import Habits
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,18 @@ from demo_lib.io.labels.words import TOTAL, UNKNOWN
 from demo_lib.io.layout.repeats import repeats_remedy
 from demo_lib.io.log import Log
 from demo_lib.io.options import how
-from demo_lib.io.tidy.age_groups import drop_subtotals, settle_widths
+from demo_lib.io.tidy.age_groups import (
+    drop_subtotals,
+    open_the_oldest,
+    settle_mothers,
+    settle_open_groups,
+    settle_widths,
+)
 from demo_lib.io.tidy.cells import Cells
 from demo_lib.io.tidy.melt import melt
 from demo_lib.io.tidy.sheet import Sheet
 from demo_lib.io.tidy.totals import check_nesting, drop_nested_causes, drop_totals, settle_origins
+from demo_lib.io.tidy.units import per_person, per_woman, require_sense
 
 _WITHIN_A_YEAR = ("sex", "age", "age_days", "year_occurred", "cause", "origin")
 
@@ -29,13 +36,21 @@ def tidy(sheet: Sheet, log: Log) -> pd.DataFrame:
         log.stop_if_faulty()
     scale = sheet.options.scale or habits.scale or sheet.titles.scale or 1
     slack = 0.51 if scale <= 1 else 2.0 if habits.scale else 2.5 * scale
-    _settle_time(cells, kind, log)
+    _settle_time(cells, kind, log, of_records=sheet.grid.counted)
     for key in set(KINDS[kind].required) & {"origin", "destination"} - set(cells.keys):
         raise log.refuse(f"its only `{key}` is a total. Give the table place by place.")
     if "origin" in cells.keys:
         settle_origins(cells, log)
     if "age" in cells.keys:
+        if kind == "births":
+            settle_mothers(cells, log)
         settle_widths(cells, log, open_last=habits.open_last)
+        settle_open_groups(cells, log)
+    if sheet.grid.counted:
+        cells.add_over()
+        log.note(f"records counted: {np.nansum(cells.values):,.0f}")
+    if "age" in cells.keys and kind != "births" and (sheet.grid.counted or habits.open_oldest):
+        open_the_oldest(cells, 0 if sheet.grid.counted else 65)
     _drop_repeats(cells, sheet, log)
     if "age" in cells.keys:
         drop_subtotals(
@@ -54,17 +69,24 @@ def tidy(sheet: Sheet, log: Log) -> pd.DataFrame:
     _drop_undated(cells, log)
     _drop_gaps(cells, sheet, log)
     _drop_empty_keys(cells, kind)
+    require_sense(cells, sheet, log, scaled=scale != 1)
     if kind == "fertility" and scale == 1 and not sheet.options.scale:
-        _per_woman(cells, log)
+        per_woman(cells, log)
     if kind == "mortality" and scale == 1 and not (sheet.options.scale or habits.life_column):
-        _per_person(cells, log)
+        per_person(cells, log)
     _date_populations(cells, kind, habits.new_year, log)
-    if "area" in cells.keys and additive and kind != "symptoms" and sheet.inegi:
+    if (
+        "area" in cells.keys
+        and additive
+        and kind != "symptoms"
+        and sheet.inegi
+        and not (habits.selection or sheet.grid.counted)
+    ):
         check_nesting(cells, log)
     return cells.frame((*KINDS[kind].keys, *KINDS[kind].values))
 
 
-def _settle_time(cells: Cells, kind: str, log: Log) -> None:
+def _settle_time(cells: Cells, kind: str, log: Log, *, of_records: bool) -> None:
     cells.keys = {key: column for key, column in cells.keys.items() if column.values != [TOTAL]}
     if "year" not in cells.keys:
         if "year_occurred" not in cells.keys:
@@ -78,6 +100,15 @@ def _settle_time(cells: Cells, kind: str, log: Log) -> None:
         pairs = combine([cells.keys["year"], cells.keys["year_occurred"]])
         early = pairs.where(lambda p: all(isinstance(y, int) for y in p) and p[0] < p[1])
         bad = np.flatnonzero(early & (cells.values > 0))
+        if of_records and 0 < cells.values[bad].sum() < cells.values.sum() / 100:
+            log.warn(
+                "records that occur after their registration get an unknown year of "
+                f"occurrence: {cells.values[bad].sum():,.0f}."
+            )
+            cells.keys["year_occurred"], bad = (
+                cells.keys["year_occurred"].put(early, UNKNOWN),
+                bad[:0],
+            )
         log.row_faults(
             cells.rows[bad],
             lambda n: (
@@ -127,6 +158,11 @@ def _drop_repeats(cells: Cells, sheet: Sheet, log: Log) -> None:
 
 def _drop_gaps(cells: Cells, sheet: Sheet, log: Log) -> None:
     """Blanks get no row. An area and year with no figure at all is missing, not zero."""
+    for key in ("age", "sex"):
+        if key in cells.keys and UNKNOWN in cells.keys[key].values and "age" in cells.keys:
+            unsaid = cells.keys[key].where(lambda label: label is UNKNOWN) & np.isnan(cells.values)
+            log.aside(f"figures of unknown {key} that are not available", unsaid.sum())
+            cells.keep(~unsaid)
     absent = np.isnan(cells.values)
     if len(cells) and not (absent.any() or cells.blank.any()):
         return
@@ -150,7 +186,7 @@ def _drop_gaps(cells: Cells, sheet: Sheet, log: Log) -> None:
         raise log.refuse("none of its figures is available. Check that the file holds values.")
     gaps = np.flatnonzero(np.isnan(cells.values))
     if len(gaps):
-        log.gaps = (
+        log.gaps = (f"{log.gaps} " if log.gaps else "") + (
             f"{log.source}, row {cells.rows[gaps[0]] + 1}: the figure for "
             f"{cells.describe(gaps[0])} "
             f"is not available{f' (nor are {len(gaps) - 1:,} more)' * (len(gaps) > 1)}, though "
@@ -168,41 +204,6 @@ def _drop_empty_keys(cells: Cells, kind: str) -> None:
             and key not in KINDS[kind].required
         ):
             del cells.keys[key]
-
-
-def _per_woman(cells: Cells, log: Log) -> None:
-    """No fertility rate reaches 1, and a schedule per thousand peaks at 20 or more."""
-    peak = np.nanmax(cells.values)
-    if peak < 1:
-        return
-    if not 20 <= peak < 700:
-        raise log.refuse(
-            f"its highest rate, {peak:g} in row {cells.rows[np.nanargmax(cells.values)] + 1}, is "
-            "neither per woman nor per thousand. Correct it, or give the factor with "
-            f"{how('scale', 0.001)}."
-        )
-    if np.median(cells.values[cells.values > 0]) < 1:
-        raise log.refuse(
-            f"the rate in row {cells.rows[np.nanargmax(cells.values)] + 1}, {peak:g}, is per "
-            "thousand and most others are per woman. Give them all in one unit."
-        )
-    cells.values = (cells.values / 1000).round(12)
-    log.note("rates per thousand, divided by 1,000")
-
-
-def _per_person(cells: Cells, log: Log) -> None:
-    """Most death rates are far below 1, and even the oldest are under 2 but for chance."""
-    peak, usual = np.nanmax(cells.values), np.median(cells.values[cells.values > 0])
-    if peak < 20 and not usual > 0.5:
-        return
-    if not 20 <= peak < 2000 or usual < 0.1:
-        raise log.refuse(
-            f"its highest rate, {peak:g} in row {cells.rows[np.nanargmax(cells.values)] + 1}, fits "
-            "neither rates per person nor rates per thousand. Correct it, or give the factor with "
-            f"{how('scale', 0.00001)}."
-        )
-    cells.values = (cells.values / 1000).round(12)
-    log.note("rates per thousand, divided by 1,000")
 
 
 def _date_populations(cells: Cells, kind: str, new_year: bool, log: Log) -> None:
