@@ -16,7 +16,7 @@ PACKAGE = Path(__file__).resolve().parents[1] / "demo_lib"
 # Calls whose arguments are messages, and calls with one template, by its position.
 MESSAGES = {"warn", "InputError", "Unavailable", "Need", "note", "doubt", "fault", "refuse"}
 MESSAGES |= {"row_faults", "other_content", "OtherContent", "aside", "RunError", "ValueError"}
-MESSAGES |= {"tell"}
+MESSAGES |= {"tell", "loss"}
 LISTS = {"faults", "notes", "warnings", "doubts"}
 TEMPLATES = {
     "finding": 0,
@@ -96,7 +96,14 @@ def texts(file: Path) -> Iterator[tuple[str, bool]]:
         names = assigned(module) | assigned(scope)
         for node in ast.walk(scope):
             said: list[ast.expr] = []
-            if isinstance(node, ast.AugAssign) and ast.unparse(node.target).split(".")[-1] in LISTS:
+            if (
+                isinstance(node, ast.AugAssign)
+                and ast.unparse(node.target).split(".")[-1] in LISTS
+                or isinstance(node, ast.Return)
+                and getattr(scope, "name", "").endswith("_remedy")
+                or isinstance(node, ast.AugAssign | ast.Assign)
+                and re.match(r"(doubt|remedy) \+?=", ast.unparse(node))
+            ):
                 said = [node.value]
             elif isinstance(node, ast.Call):
                 *owner, name = ast.unparse(node.func).split(".")
@@ -104,6 +111,10 @@ def texts(file: Path) -> Iterator[tuple[str, bool]]:
                     continue  # a programmer's mistake
                 if name in MESSAGES or (name == "append" and LISTS.intersection(owner[-1:])):
                     said = node.args[:1] if name == "Need" else node.args
+                elif name == "set_aside":
+                    said = node.args[1:]
+                elif name == "Publisher":
+                    said = node.args[:1]
                 elif len(node.args) > TEMPLATES.get(name, 99) and file.name != "cli.py":
                     own = forms(node.args[TEMPLATES[name]], names, fields=False)
                     yield from ((text, True) for text in own if "{}" not in text)

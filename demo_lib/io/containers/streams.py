@@ -116,7 +116,7 @@ def open_streams(opener: Opener, options: ReadOptions, depth: int = 0) -> dict[s
         return {"": stream} if stream else {}
     with opener() as file:
         names = members(zipfile.ZipFile(file))
-    found = {}
+    found: dict[str, Stream] = {}
     for name in () if WORKBOOK_PARTS & set(names) else names:
         member = partial(_inside, opener, partial(_member, name))
         inner = open_streams(member, options, depth + 1)

@@ -263,8 +263,9 @@ def _blocks(
             log.aside("notes", 1)
     blocks = {}
     for key, starts in found.items():
-        above = _block_key(titles.raw[-1], texts) if titles.raw else None
-        before = above[1] if above and above[0] == key else _UNMARKED if key == "sex" else ""
+        above = [_block_key(line, texts) for line in titles.raw[-3 if key == "sex" else -1 :]]
+        said = [own[1] for own in above if own and own[0] == key]
+        before = said[-1] if said else _UNMARKED if key == "sex" else ""
         at = np.searchsorted(list(starts), rows)
         blocks[key] = Labels.of([before, *starts.values()]).take(at).used()
     return blocks

@@ -22,8 +22,11 @@ def code_of(text: str) -> str:
     >>> code_of("01"), code_of("1.0"), code_of("000"), code_of("Sí")
     ('1', '1', '0', 'si')
     """
-    number = re.fullmatch(r"0*(\d+)(?:[.,]0+(?:e0)?)?", text.strip())
-    return number[1] if number else fold(text)
+    words = re.sub(r"^([1-9])[,. ](?!000)(\d{3})$", r"\1\2", fold(text))
+    if re.fullmatch(r"\d(\.\d+)?e\+\d\d?", words) and float(words).is_integer():
+        return str(int(float(words)))
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0+(?:e0)?)?", words)
+    return number[1] if number else words
 
 
 def decoded(
@@ -45,7 +48,7 @@ def recoded(
     grid: Grid, layout: Layout, kind: str, options: ReadOptions, log: Log
 ) -> tuple[Grid, Layout, list[str]]:
     """The sheet under the option `recode`, and the columns to add over where codes were merged."""
-    merged = []
+    merged: list[str] = []
     for name, given in options.recode.items():
         book = {code_of(code): label for code, label in given.items()}
 

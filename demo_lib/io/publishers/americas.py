@@ -6,8 +6,8 @@ from demo_lib.io.labels.words import fold
 from demo_lib.io.layout.recoding import code_of, decoded
 from demo_lib.io.publishers.declared import Draft, Field, Habits, Publisher, codebook
 
-_US = Habits(point=True, mexican=False, coded=True)
-_BRAZIL = Habits(mexican=False, coded=True, comma=True)
+_US = Habits(whole=True, mexican=False, coded=True)
+_BRAZIL = Habits(mexican=False, coded=True, whole=True)
 _ALL = codebook(Total="0")
 
 

@@ -25,7 +25,7 @@ class Habits:
 
     scale: float | None = None
     point: bool = False  # decimals follow a point
-    comma: bool = False  # decimals follow a comma
+    whole: bool = False  # counts are whole numbers, so a lone mark parts thousands
     mexican: bool = True
     open_last: bool = False  # the last group is labelled as closed
     remainder: bool = False  # a total includes people of unknown age, who have no column

@@ -70,7 +70,7 @@ def _eurostat(draft: Draft) -> None:
     draft.titles.lines += [own[0] for name, own in said.items() if len(own) == 1 and name != "unit"]
     units = {unit.split(":")[0] for unit in said.get("unit", ())}
     if len(units) == 1 and re.match("ths|thousand", min(units)):
-        draft.has(scale=1000.0)
+        draft.has(scale=1000.0, whole=False, point=True)
     if len(units) == 1 and re.match("pc|percent", min(units)):
         raise draft.log.other_content("its unit is a percentage. Download the numbers themselves.")
     flow = re.search(
@@ -92,10 +92,7 @@ def _sdmx(draft: Draft) -> None:
         "obs_value": "value",
     }
     written = [re.split(r": ?", cell)[0] for cell in draft.layout.header[-1]]
-    headings = [
-        UNUSED if name in ("Sex", "Age", "Geo") else ours.get(name.lower(), UNUSED)
-        for name in written
-    ]
+    headings = [ours.pop(name.lower(), UNUSED) for name in written]
     for at, name in enumerate(written[:-1]):
         if name == "geo" and written[at + 1][1:].islower() and " " in written[at + 1]:
             headings[at + 1] = "area name"
@@ -119,7 +116,7 @@ def _finest(*places: str) -> str:
     return NATION if community or nation else ""
 
 
-_EUROPEAN = Habits(point=True, mexican=False)
+_EUROPEAN = Habits(whole=True, mexican=False)
 _INE_LEVELS = (
     "secciones",
     "distritos",
@@ -153,7 +150,7 @@ PUBLISHERS = (
             "Spain's INE",
             (level, "total|value", "periodo|sexo|edad.*"),
             fields=(Field("area", (level, *_INE_LEVELS), lambda _, *places: _finest(*places)),),
-            habits=Habits(mexican=False, coded=True, comma=True),
+            habits=Habits(mexican=False, coded=True, whole=True),
         )
         for level in ("provincias", "comunidad(es)? .*aut.*", "total nacional")
     ),

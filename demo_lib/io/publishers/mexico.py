@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from demo_lib.io.kinds import KINDS
-from demo_lib.io.labels.numbers import decimal_mark, read_numbers
+from demo_lib.io.labels.numbers import decimal_mark, is_missing, read_numbers
+from demo_lib.io.labels.places import state_code
 from demo_lib.io.labels.words import UNKNOWN, fold, key_named, mark
 from demo_lib.io.layout.header import DECODED, UNUSED
 from demo_lib.io.layout.recoding import code_of
@@ -32,11 +33,14 @@ def _place(state: str, town: str) -> str:
 
     Municipality 999 is unknown, and keeps its code.
     """
-    if not (code := code_of(state)).isdecimal():
-        return state if not town or not state else "unknown" if mark(state) else f"{town} ({state})"
+    if not (code := code_of(state_code(state) or state)).isdecimal():
+        return "unknown" if is_missing(state) else state if mark(state) else ""
     if not 0 < int(code) <= 32:
         return "abroad" if 33 <= int(code) <= 35 else "unknown" if int(code) else "00"
     number = "999" if mark(town) is UNKNOWN else code_of(town)
+    if not number.isdecimal() and number and not mark(town):
+        return f"{town} ({code.zfill(2)})"
+    number = number if number.isdecimal() else ""
     return (
         number.zfill(5)
         if len(number) > 3

@@ -66,8 +66,8 @@ def _decimal(sheet: Sheet, columns: list[pa.Array], log: Log) -> str:
     found, example = decimal_mark(columns, fractions=KINDS[sheet.titles.kind].holds_rates)
     if found == ",":
         log.note("decimals follow a comma")
-    if not found and sheet.habits.comma and "beside" not in example and "." in example:
-        return ","
+    if not found and sheet.habits.whole and "beside" not in example:
+        return "," if "." in example else "."
     by_habit = sheet.titles.by_inegi if "," in example else sheet.habits.point
     if found or (by_habit and "beside" not in example):
         return found or "."

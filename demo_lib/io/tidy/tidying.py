@@ -47,6 +47,11 @@ def tidy(sheet: Sheet, log: Log) -> pd.DataFrame:
         settle_widths(cells, log, open_last=habits.open_last)
         settle_open_groups(cells, log)
     if sheet.grid.counted:
+        if len(cells) > 12 and (cells.values == 1).all() and not sheet.options.records:
+            log.warn(
+                "each row is counted as one record, yet no two are alike. Check that it "
+                "lacks no column of counts."
+            )
         cells.add_over()
         log.note(f"records counted: {np.nansum(cells.values):,.0f}")
     if "age" in cells.keys and kind != "births" and (sheet.grid.counted or habits.open_oldest):

@@ -259,3 +259,5 @@
 "{name}: the runs compared": "{name}: comparación de las corridas"
 "Low and high are the ends of the 80% range at the horizon.": "Inferior y superior son los límites del intervalo de 80% en el horizonte."
 "{}: done": "{}: listo"
+"`--recode {}` is not understood.": "No se entiende `--recode {}`."
+"Write COLUMN=CODE:LABEL,CODE:LABEL.": "Escribe COLUMNA=CLAVE:ETIQUETA,CLAVE:ETIQUETA."

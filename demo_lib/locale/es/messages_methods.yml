@@ -406,3 +406,6 @@
 "The earlier count": "El recuento anterior"
 "{} against {} for {}": "{} contra {} en {}"
 "{} adds to {} and not {}": "{} suma {} y no {}"
+"The 1/16 formula gives a negative count at ages {}{}, which were left unsmoothed.": "La fórmula del dieciseisavo da una cifra negativa en las edades {}{}, que se dejaron sin suavizar."
+"Arriaga's formula gives a negative count at ages {}{}, which were left unsmoothed.": "La fórmula de Arriaga da una cifra negativa en las edades {}{}, que se dejaron sin suavizar."
+"Gray's formula gives a negative count at ages {}{}, where a ten-year average is used.": "La fórmula de Gray da una cifra negativa en las edades {}{}, donde se usa un promedio decenal."
