@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from demo_lib.errors import DataWarning, InputError, RunError, explained
+from demo_lib.errors import DataWarning, InputError, RunError, explained, require_choice
 from demo_lib.runs import terminal
 from demo_lib.runs.processes import cores, start_quickly
 from demo_lib.runs.terminal import say, tell
@@ -25,7 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_STUDY = "A bundled study (sonora, sonora-2003, simulated), a study file or its folder."
+_STUDY = "A bundled study (sonora, mexico, simulated), a study file or its folder."
 _PAIR = "NAME=VALUE"
 AnyStudy = Annotated[
     str | None, typer.Argument(help=f"{_STUDY} Without one, each chapter runs on its own default.")
@@ -54,6 +54,9 @@ Workers = Annotated[
     int | None,
     typer.Option(min=1, help="How many run at once; one for each core, up to 8, by default."),
 ]
+
+
+Language = Annotated[str | None, typer.Option(metavar="en|es", help="The lessons' language.")]
 
 
 def _column_option(flag: str, help: str) -> Any:
@@ -205,13 +208,13 @@ def tidy(
 
 
 @app.command()
-def new(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+def new(folder: Annotated[Path, typer.Argument(metavar="DIR")], language: Language = None) -> None:
     """Start a study: a commented study file, tables to replace, and copies of the notebooks."""
     from demo_lib.runs.starter import new_study
 
-    new_study(folder)
-    say(f"Wrote {folder / 'study.yml'}, with made-up tables that run as they are.")
-    say(f'Put in your figures, then: demolib check "{folder}" and demolib run "{folder}"')
+    new_study(folder, _language(language) or "en")
+    tell(f"Wrote {folder / 'study.yml'}, with made-up tables that run as they are.")
+    tell(f'Put in your figures, then: demolib check "{folder}" and demolib run "{folder}"')
 
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
@@ -220,13 +223,14 @@ def lab(
     folder: Annotated[
         str, typer.Argument(metavar="[DIR]", help="Where your copies of the notebooks are kept.")
     ] = "course",
+    language: Language = None,
 ) -> None:
     """Open the course in JupyterLab. Other options, such as --port=8890, go to JupyterLab."""
     from demo_lib.runs.starter import copy_course
 
     extra = [folder] * folder.startswith("-") + context.args
     root = Path("course" if folder.startswith("-") else folder).resolve()
-    start = copy_course(root).relative_to(root).as_posix()
+    start = copy_course(root, _language(language)).relative_to(root).as_posix()
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0
     options = [f"--LabApp.default_url=/lab/tree/{start}", *["--allow-root"] * as_root, *extra]
     environment = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
@@ -236,6 +240,54 @@ def lab(
             raise typer.Exit(min(abs(server.wait()), 1))
         except KeyboardInterrupt:
             server.terminate()
+
+
+@app.command()
+def handout(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    lessons: Annotated[
+        str, typer.Option(metavar="NAME,NAME", help="All by default.", show_default=False)
+    ] = "",
+    study: Annotated[str | None, typer.Option(help=_STUDY)] = None,
+    students: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of student, and of area, launch or horizon."),
+    ] = None,
+    language: Language = None,
+    checks: Annotated[
+        bool, typer.Option("--checks", help="Keep the self-checks, which hold the answers.")
+    ] = False,
+) -> None:
+    """Write copies of the lessons without their solutions."""
+    from demo_lib.runs.handouts import hand_out
+
+    spoken = _language(language) or "en"
+    files = hand_out(folder, _listed(lessons), study, students, spoken, checks=checks)
+    tell(f"Notebooks written to {folder}: {len(files)}")
+
+
+@app.command()
+def mark(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    study: Annotated[
+        str | None, typer.Option(help="The study handed out, if it has moved.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="DIR/marks.csv by default.")
+    ] = None,
+) -> None:
+    """Mark a folder of answered lessons. The students' code runs on this machine."""
+    from demo_lib.io.writing import write_csv
+    from demo_lib.runs.marking import mark_folder
+
+    file = out or folder / "marks.csv"
+    if file.exists():
+        raise InputError(f"'{file}' exists, and may hold your own marks. Move it, or give `--out`.")
+    with terminal.bars() as bars:
+        marks = mark_folder(folder, study, lambda *counts: bars.update("notebooks", *counts))
+    write_csv(marks, file, for_excel=True)
+    say(marks.value_counts(["student", "verdict"]).unstack(fill_value=0).to_string())
+    say(f"Marks: {file}")
 
 
 @app.command()
@@ -375,6 +427,13 @@ def _overrides(study: str | None, parameters: list[str] | None) -> dict[str, Any
     overrides = {name: _value(name, text) for name, text in _pairs(parameters, "-p")}
     terminal.speak(language_of(study, overrides))
     return overrides
+
+
+def _language(asked: str | None) -> str | None:
+    if asked:
+        require_choice("`--language`", asked, ("en", "es"))
+        terminal.speak(asked)
+    return asked
 
 
 def _workers(chosen: int | None) -> int:

@@ -20,7 +20,22 @@ _MARKUP = re.compile(r"[&<>\"`*_\[\]#|~{}$\\@]|:(?=/)|(?<=www)\.|^[-+=]|(?<=\d)[
 _FORMULA = re.compile(r"(&#36;|&#92;)")
 _NEGATIVE_ZERO = re.compile(r"(?<![\w)}\]+-])[-+](?=0(\.0+)?(?!\d|[.,]\d))")
 _SYMBOL = re.compile(r"[a-z]|n?[a-z]x|[^aeiouy]{2,3}")
-_INITIALS = {name.lower(): name for name in ("TFR", "GRR", "NRR", "MAPE", "MAE", "Median APE")}
+_CAPITALS = (
+    "TFR",
+    "GRR",
+    "NRR",
+    "MAPE",
+    "MAE",
+    "Median APE",
+    "CONAPO",
+    "ARIMA",
+    "IMR",
+    "Lee-Carter",
+)
+_INITIALS = {
+    name.lower().replace("-", " "): name
+    for name in (*_CAPITALS, "CBD", "APC", "M7", "Hamilton-Perry")
+}
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
 
 
@@ -77,7 +92,13 @@ def heading(name: Any, translate: Callable[[str], str]) -> str:
 def is_year(name: Any) -> bool:
     words = str(name).lower().replace("_", " ")
     years = ("year", "year start", "year end", "cohort", "born", "launch", "horizon", "from", "to")
-    return words in years or words in ("first year", "last year", "birth year", "launch year")
+    return words in years or words in (
+        "date",
+        "first year",
+        "last year",
+        "birth year",
+        "launch year",
+    )
 
 
 def without_negative_zero(sentence: str) -> str:

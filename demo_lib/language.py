@@ -114,7 +114,7 @@ class Translator:
             return text
         if text in self._entries:
             return self._entries[text]
-        if not _WORD.search(text):
+        if not _WORD.search(_FIELD.sub("", text)):
             return text
         for variant in (text, text[0].swapcase() + text[1:]):
             if target := self._entries.get(variant) or self._with_numbers(variant):

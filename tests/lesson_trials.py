@@ -43,6 +43,7 @@ def report(chapter, solved):
     log = chapter._log
     print(json.dumps({
         "solved": solved,
+        "agreements": log.agreements,
         "still_sliders": [name for s in log.sliders for name in _without_effect(s)],
         "untranslated": untranslated(chapter),
         "tables": list(log.record.tables),

@@ -45,7 +45,8 @@ def execute(notebook: NotebookNode) -> NotebookNode:
 
 def clean(notebook: NotebookNode) -> NotebookNode:
     """Drop what differs between machines and runs. A slider keeps its still figure."""
-    notebook.metadata = nbformat.from_dict(METADATA)
+    own = {key: value for key, value in notebook.metadata.items() if key == "demolib"}
+    notebook.metadata = nbformat.from_dict(own | METADATA)
     for cell in notebook.cells:
         kept = {key: cell.metadata.get(key) for key in ("tags", "jupyter")}
         cell.metadata = nbformat.from_dict({key: value for key, value in kept.items() if value})
@@ -87,10 +88,10 @@ def refresh(file: Path) -> list[str]:
 def main() -> int:
     files = {file.stem.partition("_")[2]: file for file in sorted(NOTEBOOKS.glob("[0-9]*.ipynb"))}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help="a chapter; all by default")
+    parser.add_argument("names", nargs="*", metavar="NAME", help="a lesson; all by default")
     names = [re.sub(r"^\d+[a-z]?_", "", Path(name).stem) for name in parser.parse_args().names]
     if unknown := [name for name in names if name not in files]:
-        parser.error(f"no chapter is called {', '.join(unknown)}; choose from {', '.join(files)}")
+        parser.error(f"no lesson is called {', '.join(unknown)}; choose from {', '.join(files)}")
     failed = False
     for name in names or files:
         found = refresh(files[name])

@@ -47,7 +47,7 @@ def surviving_children(
     alive = np.zeros((*template.shape, 5))
     for when in years:
         born = births.sel(year=when, drop=True)
-        younger, older = _triangles(born, deaths[when], region)
+        younger, older = triangles(born, deaths[when], region)
         opening = alive
         alive = np.concatenate([born.values[..., None], (alive - older)[..., :-1]], -1) - younger
     coords = dict(template.coords) | UNDER_FIVE.coords
@@ -65,7 +65,7 @@ def _years_of(table: xr.DataArray) -> list[int]:
 
 
 @reads(deaths=COUNTS)
-def _triangles(born: xr.DataArray, deaths: xr.DataArray, region: str) -> tuple[Floats, Floats]:
+def triangles(born: xr.DataArray, deaths: xr.DataArray, region: str) -> tuple[Floats, Floats]:
     """A year's deaths at ages 0 to 4 of those who reached the age in that year, and before it."""
     if set(deaths.dims) != {*born.dims, "age"}:
         raise InputError("Give births and deaths for the same sexes and areas, and deaths by age.")

@@ -8,13 +8,13 @@ import importlib
 import importlib.util
 from types import ModuleType
 
-from demo_lib.plots.comparisons import bars, ranked
+from demo_lib.plots.comparisons import bars, histogram, ranked
 from demo_lib.plots.curves import fan, lines
 from demo_lib.plots.lexis_diagram import lexis
 from demo_lib.plots.pyramids import pyramid
 from demo_lib.plots.relations import heatmap, scatter
 
-__all__ = ["bars", "fan", "heatmap", "lexis", "lines", "pyramid", "ranked", "scatter"]
+__all__ = ["bars", "fan", "heatmap", "histogram", "lexis", "lines", "pyramid", "ranked", "scatter"]
 
 
 def __getattr__(name: str) -> ModuleType:

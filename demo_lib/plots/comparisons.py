@@ -1,4 +1,4 @@
-"""Bars: categories side by side, and a ranking."""
+"""Bars: categories side by side, a ranking and a histogram."""
 
 import numpy as np
 import pandas as pd
@@ -117,4 +117,25 @@ def ranked(
     panel.set_xlabel(x_label)
     if count > 1:
         style.legend(figure, {label: Patch(color=colour) for label, colour in palette.items()})
+    return figure
+
+
+def histogram(
+    data: Data, x_label: str = "", y_label: str = "", *, quantile: float | None = None
+) -> Figure:
+    """How the values along `path` are spread, in a panel for each other label, with a line at
+    `quantile`.
+    """
+    found = split(data, "path", "series")
+    figure, axes = style.canvas(list(found), share_x=False)
+    handles = {}
+    for panel, series in zip(axes, found.values(), strict=True):
+        values = next(iter(series.values())).dropna()
+        panel.hist(values, bins=30, color=style.GREEN, edgecolor="white", linewidth=0.4)
+        if quantile is not None:
+            line = panel.axvline(values.quantile(quantile), color=style.INK, linestyle="--")
+            handles[f"{100 * quantile:g}%"] = line
+        lettering.number_axis(panel.xaxis)
+    style.label_axes(axes, x_label, y_label)
+    style.legend(figure, handles)
     return figure

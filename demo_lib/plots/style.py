@@ -98,7 +98,7 @@ def colours(labels: Sequence[str]) -> dict[str, Any]:
     """A colour for each series: each sex its own, a ramp for many years, else the palette."""
     if all(label.lower() in SEX_COLOURS for label in labels):
         return {label: SEX_COLOURS[label.lower()] for label in labels}
-    palette = [*COLOURS, INK, GREY]
+    palette = [GREEN, PURPLE, ORANGE, INK, SKY, GREY, BLUE, RED]  # the sexes' colours come last
     if len(labels) > len(palette) or (len(labels) > 3 and all(map(str.isdigit, labels))):
         palette = list(colormaps[SEQUENTIAL](np.linspace(0.88, 0, len(labels))))
     return dict(zip(labels, palette, strict=False))

@@ -32,9 +32,10 @@ for (const span of document.querySelectorAll(".formula")) {
 
 @dataclass(frozen=True)
 class Lesson:
-    """A chapter as HTML, with the anchor and the HTML of each section's heading."""
+    """A lesson as HTML, with its title, and the anchor and the HTML of each section's heading."""
 
     name: str
+    title: str
     html: str
     headings: list[tuple[str, str]]
 
@@ -52,6 +53,7 @@ class _Renderer(IPythonRenderer):
     def __init__(self, chapter: str) -> None:
         super().__init__(escape=False)
         self.chapter = chapter
+        self.title = ""
         self.headings: list[tuple[str, str]] = []
 
     def inline_math(self, body: str) -> str:
@@ -64,6 +66,7 @@ class _Renderer(IPythonRenderer):
         return self.block_math(f"\\begin{{{name}}}{body}\\end{{{name}}}")
 
     def heading(self, text: str, level: int, **attrs: Any) -> str:
+        self.title = self.title or text * (level == 1)
         if level != 2:
             return f"<h{level}>{text}</h{level}>\n"
         self.headings.append((f"{self.chapter}-{len(self.headings) + 1}", text))
@@ -98,14 +101,14 @@ def read_lesson(file: Path, translate: Callable[[str], str]) -> Lesson:
     parts = []
     for cell in json.loads(file.read_text(encoding="utf-8"))["cells"]:
         source = "".join(cell["source"])
-        if cell["cell_type"] == "markdown":
+        if cell["cell_type"] == "markdown" and "written" not in cell["metadata"].get("tags", ()):
             parts.append(markdown(source))
         elif cell["cell_type"] == "code" and not _LEFT_OUT & set(cell["metadata"].get("tags", ())):
             code = highlight(source, PythonLexer(), HtmlFormatter())
             summary = f"<summary>{escape(translate('Code'))}</summary>"
             parts.append(f'<details class="code">{summary}{code}</details>')
             parts.extend(_outputs(cell["outputs"], markdown))
-    return Lesson(name, "\n".join(parts), renderer.headings)
+    return Lesson(name, renderer.title, "\n".join(parts), renderer.headings)
 
 
 def code_style() -> str:

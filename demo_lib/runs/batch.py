@@ -141,7 +141,7 @@ def _code(chapters: dict[str, Path]) -> list[Any]:
         manifest.versions(),
         [
             manifest.digest(file)
-            for file in [*chapters.values(), *course.companions(chapters), *sources]
+            for file in [*course.lessons_of(chapters), *course.side_files(chapters), *sources]
         ],
     ]
 

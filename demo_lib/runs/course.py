@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from demo_lib.analysis.chapters import lacks, preflight
@@ -28,16 +29,43 @@ class Plan:
 
 
 def notebooks(folder: Path | None = None) -> dict[str, Path]:
-    """Notebooks by chapter name, in the order of the course."""
-    files = sorted(
-        f for f in (folder or NOTEBOOKS).resolve().glob("*.ipynb") if _NUMBER.match(f.name)
-    )
+    """The notebook that writes each chapter's results, in the order of the course."""
+    files = lessons(folder)
     if not files:
         raise InputError(f"'{folder}' holds no notebook named like 02_mortality.ipynb.")
-    return {file.stem.partition("_")[2]: file for file in files}
+    found: dict[str, Path] = {}
+    for name, file in files.items():
+        if (chapter := chapter_of(file)) == name or chapter not in files:
+            found.setdefault(chapter, file)
+    return found
 
 
-def companions(chapters: dict[str, Path]) -> list[Path]:
+def lessons(folder: Path | None = None) -> dict[str, Path]:
+    """Every notebook by its name without the number, in the order of the course."""
+    files = sorted((folder or NOTEBOOKS).resolve().glob("*.ipynb"))
+    return {file.stem.partition("_")[2]: file for file in files if _NUMBER.match(file.name)}
+
+
+def chapter_of(lesson: Path) -> str:
+    """A lesson's chapter: the one that its metadata name, or else that of its own name."""
+    return _chapter_of(lesson, lesson.stat().st_mtime_ns)
+
+
+@cache
+def _chapter_of(lesson: Path, _changed: int) -> str:
+    try:
+        return json.loads(lesson.read_bytes())["metadata"]["demolib"]["chapter"]
+    except (ValueError, LookupError, TypeError):
+        return lesson.stem.partition("_")[2]
+
+
+def lessons_of(chapters: dict[str, Path]) -> list[Path]:
+    """All the lessons of these chapters."""
+    beside = (lessons(folder).values() for folder in {file.parent for file in chapters.values()})
+    return sorted(file for files in beside for file in files if chapter_of(file) in chapters)
+
+
+def side_files(chapters: dict[str, Path]) -> list[Path]:
     """The other files beside a user's notebooks, which those may open. Large ones are left out."""
     folders = {file.parent for file in chapters.values()} - {NOTEBOOKS}
     files = (file for folder in folders for file in folder.iterdir() if file.is_file())
@@ -49,8 +77,10 @@ def companions(chapters: dict[str, Path]) -> list[Path]:
 
 
 def choose(course: dict[str, Path], names: Sequence[str]) -> dict[str, Path]:
-    """The chapters named, with or without their numbers, or all of them."""
+    """The chapters named, with or without their numbers, or all. A lesson names its chapter."""
+    owners = {_NUMBER.sub("", file.stem): chapter_of(file) for file in lessons_of(course)}
     names = [_NUMBER.sub("", name.strip()) for name in names if name.strip()]
+    names = [owners.get(name, name) for name in names]
     if unknown := [name for name in names if name not in course]:
         raise InputError(
             *(
@@ -62,6 +92,12 @@ def choose(course: dict[str, Path], names: Sequence[str]) -> dict[str, Path]:
 
 
 def default_study(notebook: Path) -> str:
+    if not (study := stated_study(notebook)):
+        raise InputError(f"{notebook.name} has no default study. Name one.")
+    return study
+
+
+def stated_study(notebook: Path) -> str | None:
     """The study in a notebook's `parameters` cell."""
     for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"]:
         if "parameters" in cell["metadata"].get("tags", ()) and (
@@ -69,7 +105,7 @@ def default_study(notebook: Path) -> str:
         ):
             beside = notebook.parent / found[1]
             return str(beside.resolve()) if beside.is_file() else found[1]
-    raise InputError(f"{notebook.name} has no default study. Name one.")
+    return None
 
 
 def plan(study: Study, chapters: dict[str, Path], *, required: bool) -> Plan:

@@ -114,7 +114,7 @@ def pack(study: Study, chapters: dict[str, Path]) -> bytes:
             **{name: file.read_bytes() for file, name in places.items()},
             **{
                 f"notebooks/{file.name}": file.read_bytes()
-                for file in [*chapters.values(), *course.companions(chapters)]
+                for file in [*course.lessons_of(chapters), *course.side_files(chapters)]
             },
         }
     )

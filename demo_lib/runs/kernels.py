@@ -24,12 +24,17 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Task:
-    """A notebook, its parameters and the run's folder. `on_cell` hears of its progress."""
+    """A notebook, its parameters and the run's folder. `on_cell` hears of its progress.
+
+    Only a notebook that `writes` is given the folder as `out`. `edit` changes the executed copy.
+    """
 
     notebook: Path
     parameters: dict[str, Any]
     out: Path
     on_cell: Callable[[int, int], None] = lambda done, total: None
+    writes: bool = True
+    edit: Callable[[dict[str, Any]], None] = lambda notebook: None
 
 
 def execute_all(tasks: Sequence[Task], workers: int) -> None:
@@ -112,7 +117,7 @@ def _execute(task: Task, manager: Any, stopping: threading.Event) -> None:
         papermill.execute_notebook(
             source,
             copy,
-            task.parameters | {"out": str(task.out)},
+            task.parameters | {"out": str(task.out) if task.writes else None},
             kernel_name="python3",
             progress_bar=False,
             request_save_on_cell_execute=False,
@@ -129,7 +134,7 @@ def _execute(task: Task, manager: Any, stopping: threading.Event) -> None:
             f"{task.notebook.name} lost its kernel: it called `exit()`, or was killed, perhaps for "
             "lack of memory."
         ) from None
-    _detach(target)
+    _detach(target, task.edit)
     task.on_cell(cells, cells)
 
 
@@ -151,7 +156,7 @@ def _explained(task: Task, target: Path, error: Any) -> Exception:
     )
 
 
-def _detach(file: Path) -> None:
+def _detach(file: Path, edit: Callable[[dict[str, Any]], None]) -> None:
     """Refuse a notebook that left early. Unset `out`, so that running it again writes nothing."""
     notebook = json.loads(file.read_text(encoding="utf-8"))
     notebook["metadata"].pop("papermill", None)
@@ -165,4 +170,5 @@ def _detach(file: Path) -> None:
         if "injected-parameters" in cell["metadata"].get("tags", ()):
             source = "".join(cell["source"])
             cell["source"] = re.sub(r"(?ms)^out = .*", "out = None\n", source)
+    edit(notebook)
     file.write_text(json.dumps(notebook, ensure_ascii=False, indent=1), encoding="utf-8")

@@ -13,6 +13,7 @@ from demo_lib.analysis.shared.records import read_records, write_indicators
 from demo_lib.bundle import DATA
 from demo_lib.errors import InputError, RunError
 from demo_lib.runs import course, manifest
+from demo_lib.runs.editions import adapt
 from demo_lib.runs.folders import in_the_way, publish, require_usable
 from demo_lib.runs.kernels import Task, execute_all
 from demo_lib.study import Study, load_study
@@ -25,7 +26,8 @@ Progress = Callable[[str, int, int], None]
 class Run:
     """A study that has passed its checks, with the `overrides` that were applied to it.
 
-    Without `lessons`, the library writes the results and no notebook runs.
+    Without `lessons`, the library writes the results and no notebook runs. If the study was not
+    `named` by the user, a lesson that writes no results keeps its own default.
     """
 
     study: Study
@@ -33,6 +35,7 @@ class Run:
     plan: course.Plan
     out: Path
     lessons: bool = True
+    named: bool = True
 
 
 def prepare(
@@ -66,7 +69,7 @@ def prepare(
             folder = out if out and name else (out or Path("outputs")) / own
             require_usable(folder, [*manifest.input_files(study), *files.values()], lessons=lessons)
             plan = plan if faults else course.require_chapters(plan)
-            runs.append(Run(study, overrides, plan, folder, lessons))
+            runs.append(Run(study, overrides, plan, folder, lessons, bool(name)))
         except InputError as error:
             faults += error.faults
     if faults:
@@ -120,17 +123,22 @@ def compute(staged: Sequence[tuple[Run, Path]], workers: int, progress: Progress
 
 
 def tasks(run: Run, stage: Path, progress: Progress) -> list[Task]:
-    study = run.study
+    """A task for each lesson. Of a chapter's lessons, one writes its results."""
+    study, found = run.study, []
     bundled = study.file.parent.parent == DATA and study.file.name == "study.yml"
-    parameters = {
-        "study": study.file.parent.name if bundled else str(study.file),
-        **{name: getattr(study, name) for name in OWN_PARAMETERS},
-        "settings": {k: v for k, v in run.overrides.items() if k not in OWN_PARAMETERS},
-    }
-    return [
-        Task(file, parameters, stage, partial(progress, name))
-        for name, file in run.plan.chapters.items()
-    ]
+    source = study.file.parent.name if bundled else str(study.file)
+    settings = {k: v for k, v in run.overrides.items() if k not in OWN_PARAMETERS}
+    own = {name: getattr(study, name) for name in OWN_PARAMETERS}
+    for file in course.lessons_of(run.plan.chapters):
+        writes, default = file in run.plan.chapters.values(), course.stated_study(file)
+        parameters = {"study": source, **own, "settings": settings}
+        if not (run.named or writes or default == source):
+            parameters = {"study": default or source, "settings": settings}
+        as_written = parameters["study"] == default and set(run.overrides) <= {"language"}
+        edit = partial(adapt, name=file.name, language=study.settings.language, default=as_written)
+        name = file.stem.partition("_")[2]
+        found.append(Task(file, parameters, stage, partial(progress, name), writes, edit))
+    return found
 
 
 def hand_over(run: Run, stage: Path) -> dict[str, Any]:

@@ -11,8 +11,10 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 from demo_lib.ages import AgeGrid, regroup
 from demo_lib.errors import InputError, listing
 from demo_lib.io import write_tidy
-from demo_lib.runs import course
+from demo_lib.language import Translator
+from demo_lib.runs import course, editions
 from demo_lib.study import load_study
+from demo_lib.study.file import language_of
 
 START = "start.ipynb"
 
@@ -42,29 +44,21 @@ tables:
   # internal, flows, birthplace, control, official, symptoms, areas, regions, splits.
 
 settings:
-  language: en              # or es
+  language: en              # en or es
   # corrections: auto       # or none, to believe the tables as they are
   # mortality_path: trend   # constant, trend, lee_carter or given
   # fertility_path: trend
   # migration_path: residual  # none, residual, forecast or given
 """
-_WELCOME = """\
-# A course in population analysis
-
-Each chapter stands alone: open one and choose **Run > Run All Cells**. Its first code cell names
-the study; put the path of your own study file there to follow the same lesson with your data. The
-sliders work once the chapter has run, and the exercises at its end check your answers.
-
-| | Chapter | Question | Study |
-|---|---|---|---|
-{rows}
-
-Chapters 0 to 6 go from a census to a projection, and are best read in order. Chapters 7 and 8 add
-uncertainty and migration between states, 9 to 12 go down to small areas, and 13 is for actuaries.
-"""
+_WELCOME = (
+    "Each lesson stands alone: open one and choose **Run > Run All Cells**. Its first code cell "
+    "names the study; put the path of your own study file there to follow the lesson with your "
+    "data. The sliders work once the lesson has run, and the exercises check your answers. If "
+    "pandas is new to you, begin with lesson 0a."
+)
 
 
-def new_study(folder: Path) -> None:
+def new_study(folder: Path, language: str = "en") -> None:
     """Write a study that runs as it is, and notebooks that open on it. Nothing is overwritten."""
     source = load_study("simulated")
     years = [*range(2005, 2022)]
@@ -89,50 +83,59 @@ def new_study(folder: Path) -> None:
         if "width" in table:
             table["width"] = table["width"].where(table["width"] < math.inf).astype("Int64")
         write_tidy(table, folder / name)
-    (folder / "study.yml").write_text(_STUDY, encoding="utf-8")
-    copy_course(folder)
+    text = editions.with_comments_in(
+        language, _STUDY.replace("language: en", f"language: {language}")
+    )
+    (folder / "study.yml").write_text(text, encoding="utf-8")
+    copy_course(folder, language)
 
 
-def copy_course(folder: Path) -> Path:
-    """Copy the notebooks that `folder/notebooks` lacks, and a start page, whose path is returned.
+def copy_course(folder: Path, language: str | None = None) -> Path:
+    """Copy the lessons that `folder/notebooks` lacks, and a start page, whose path is returned.
 
-    If the folder has a `study.yml`, the chapters that it supports open on it.
+    If the folder has a `study.yml`, the lessons that it supports open on it, and it gives the
+    `language` unless that is named.
     """
-    target = folder / "notebooks"
-    chapters = course.notebooks()
-    lacking = {name: file for name, file in chapters.items() if not (target / file.name).exists()}
+    target, study = folder / "notebooks", folder / "study.yml"
+    spoken = language_of(study if study.is_file() else None, {})
+    language = language or spoken
+    lacking = [file for file in course.lessons().values() if not (target / file.name).exists()]
     supported: dict[str, Path] = {}
-    if lacking and (folder / "study.yml").is_file():
-        supported = course.plan(load_study(folder / "study.yml"), lacking, required=False).chapters
+    if lacking and study.is_file():
+        chapters = course.choose(course.notebooks(), [file.stem for file in lacking])
+        supported = course.plan(load_study(study), chapters, required=False).chapters
     target.mkdir(parents=True, exist_ok=True)
-    for name, file in lacking.items():
-        notebook = nbformat.read(file, as_version=4)
-        for cell in notebook.cells if name in supported else ():
-            if "parameters" in cell.metadata.get("tags", ()):
-                cell.source = _opening_on(folder / "study.yml", file.name, cell.source)
-            if cell.cell_type == "code":
-                cell.outputs, cell.execution_count = [], None
+    for file in lacking:
+        notebook, own = nbformat.read(file, as_version=4), course.chapter_of(file) in supported
+        editions.adapt(notebook, name=file.name, language=language, default=not own)
+        if language != (spoken if own else "en"):
+            editions.with_parameters(notebook, settings=json.dumps({"language": language}))
+        if own:
+            _open_on(study, file.name, notebook)
         nbformat.write(notebook, target / file.name)
     if not (target / START).exists():
-        nbformat.write(_start_page(course.notebooks(target)), target / START)
+        nbformat.write(_start_page(course.lessons(target), Translator(language)), target / START)
     return target / START
 
 
-def _opening_on(study: Path, notebook: str, parameters: str) -> str:
-    """A parameters cell that finds the study from the notebook's own folder, and from any other."""
+def _open_on(study: Path, name: str, notebook: nbformat.NotebookNode) -> None:
+    """Make a lesson find the study from its own folder, and from any other."""
     whole = json.dumps(study.resolve().as_posix(), ensure_ascii=False)
-    line = f'study = "../study.yml" if os.path.isfile("{notebook}") else {whole}'
-    return "import os.path\n\n" + re.sub(r"^study = .*", lambda _: line, parameters)
+    editions.with_parameters(
+        notebook, study=f'"../study.yml" if os.path.isfile("{name}") else {whole}'
+    )
+    for cell in notebook.cells:
+        if "parameters" in editions.tags(cell):
+            cell.source = "import os.path\n\n" + re.sub(r"  # .*", "", cell.source, count=1)
 
 
-def _start_page(chapters: dict[str, Path]) -> nbformat.NotebookNode:
-    rows = []
-    for name, file in chapters.items():
-        question = nbformat.read(file, as_version=4).cells[0].source.partition("\n")[0].lstrip("# ")
-        study = Path(course.default_study(file)).name
-        link = f"[{name.replace('_', ' ').capitalize()}]({file.name})"
-        number = file.name.partition("_")[0].removeprefix("0")
-        rows.append(f"| {number} | {link} | {question} | `{study}` |")
+def _start_page(lessons: dict[str, Path], words: Translator) -> nbformat.NotebookNode:
+    rows = [f"| | {words.label('Lesson')} | {words.label('Study')} |", "|---|---|---|"]
+    for file in lessons.values():
+        title = nbformat.read(file, as_version=4).cells[0].source.partition("\n")[0].lstrip("# ")
+        number, study = file.name.partition("_")[0], Path(course.stated_study(file) or "").name
+        rows.append(f"| {number.removeprefix('0')} | [{title}]({file.name}) | `{study}` |")
+    heading = f"# {words.label('A course in population analysis')}"
+    cell = new_markdown_cell("\n\n".join([heading, words.label(_WELCOME), "\n".join(rows)]))
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    cell = new_markdown_cell(_WELCOME.format(rows="\n".join(rows)))
     return new_notebook(cells=[cell], metadata={"kernelspec": kernel})

@@ -4,8 +4,12 @@ import base64
 import contextlib
 import warnings
 from collections.abc import Callable
+from copy import deepcopy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
 
 from demo_lib import display
 from demo_lib.analysis import chapters
@@ -126,12 +130,13 @@ class Chapter(Ledger):
 
     def write_results(self) -> None:
         """Write all that `results` gives for this chapter, whether or not it has been shown."""
+        if not self._log.out or self.is_example:
+            return
         ledger = Ledger(self.study, self.record, self._words)
         chapters.enter_results(self._study, ledger, self._shown)
         self._results |= {*ledger.frames, *ledger.drawings}
         self.record.lesson_only = [name for name in self._entered() if name not in self._results]
-        if self._log.out and not self.is_example:
-            ledger.write(self._log.out)
+        ledger.write(self._log.out)
         self._keep(indicators=True)
 
     def say(self, markdown: str) -> None:
@@ -163,16 +168,36 @@ class Chapter(Ledger):
         """Show a rounded table, and write all of it."""
         super().table(name, data, title, **values)
         self._keep()
-        table, title = as_table(data), self._fill(title, values)
-        grid = tables.grid(table, digits, rows, self._words.label, self._study.areas.name)
-        caption = f"{title} [{self._label}]" if self._label else title
-        if grid.hidden:
-            caption += " " + self._words.label("({n} more rows not shown)").format(n=grid.hidden)
-        bundle = {
-            "text/html": display.table_html(caption, grid.header, grid.body, grid.left),
-            "text/plain": display.table_text(caption, [*grid.header, *grid.body], grid.left),
-        }
-        self._show("table", bundle)
+        self._show_table(data, self._labelled(self._fill(title, values)), digits, rows)
+
+    def view(self, data: Result, digits: Digits = None, of: Any = None, rows: Any = None) -> None:
+        """Show a step of a calculation, rounded, and write nothing. A dict of numbers is one row.
+
+        The caption is the place, and then `of`: a year, an area or a few words. With `of=False`
+        the figures are made up, and with `of=""` they are a method's constants.
+        """
+        if isinstance(data, dict) and all(np.ndim(value) == 0 for value in data.values()):
+            data = pd.DataFrame({name: [np.asarray(value).item()] for name, value in data.items()})
+        if of is False or of == "":
+            caption = self._words.label("Made-up figures" if of is False else "Constants")
+        else:
+            caption = self._labelled(
+                self._fill("{place}" if of is None else "{place}, {of}", {"of": of})
+            )
+        self._show_table(data, caption, digits, rows)
+
+    def agree(self, by_hand: Any, library: Any, rel: float = 1e-4) -> None:
+        """Say whether the library gives what was worked out by hand, to a relative tolerance."""
+        right, remark = judge(by_hand, library, rel, 1e-9)
+        self._log.agreements.append(right)
+        if right:
+            self._note("check", self._words.label("The library agrees."), "", _GREEN)
+            return
+        why = self._words.label(
+            "It has rules for empty cells, zeros and impossible values, which these steps lack."
+        )
+        words = f"{why} {self._words.message(remark)}".strip()
+        self._note("check", self._words.label("The library differs."), words, AMBER)
 
     def save(self, name: str, data: Result, title: str = "") -> None:
         """Write a tidy table without showing it. A missing number is refused."""
@@ -210,6 +235,7 @@ class Chapter(Ledger):
         """Tell a student whether `answer` is right, to a relative or an absolute tolerance."""
         right, remark = (None, "") if answer is None else judge(answer, expected, rel, within)
         self._log.checks.append(right)
+        self._log.keys.append((deepcopy(expected), rel, within))
         label, colour, words = {
             None: ("Not answered yet.", _GREY, "Replace `None` and run both cells again."),
             True: ("Correct.", _GREEN, ""),
@@ -237,7 +263,8 @@ class Chapter(Ledger):
             {"area": study.area, "launch": study.launch, "horizon": study.horizon},
         )
         label = f" {self._label}." if self._label else ""
-        self._note("study", f"{study.name}:", words + label, _BLUE)
+        title = self._words.label("Study") if study.name == study.place else study.name
+        self._note("study", f"{title}:", words + label, _BLUE)
 
     def _keep(self, *, indicators: bool = False) -> None:
         """Write what has been entered, unless this is an example or there is no folder."""
@@ -252,6 +279,19 @@ class Chapter(Ledger):
             with contextlib.suppress(OSError, ValueError):
                 write_indicators(out)
         self.frames.clear()
+
+    def _labelled(self, caption: str) -> str:
+        return f"{caption} [{self._label}]" if self._label else caption
+
+    def _show_table(self, data: Result, caption: str, digits: Digits, rows: Any) -> None:
+        grid = tables.grid(as_table(data), digits, rows, self._words.label, self._study.areas.name)
+        if grid.hidden and (rows is None or isinstance(rows, int)):
+            caption += " " + self._words.label("({n} more rows not shown)").format(n=grid.hidden)
+        bundle = {
+            "text/html": display.table_html(caption, grid.header, grid.body, grid.left),
+            "text/plain": display.table_text(caption, [*grid.header, *grid.body], grid.left),
+        }
+        self._show("table", bundle)
 
     def _png(self, figure: Drawing, title: str) -> bytes:
         from demo_lib.plots.render import png

@@ -25,6 +25,8 @@ class Log:
         self.out = out
         self.translator = translator
         self.checks: list[bool | None] = []
+        self.keys: list[tuple[Any, float, float]] = []  # each check's answer and tolerances
+        self.agreements: list[bool] = []
         self.sliders: list[Sliders] = []
         self._example: bool | None = None
         self._waiting: list[str] = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -15,6 +16,7 @@ from demo_lib.analysis.shared.tidy import Digits, column_path, has_labels, long_
 from demo_lib.display import heading, is_year
 
 _MOST_ROWS, _MOST_COLUMNS = 35, 12
+_NAMED_IN_CODE = ("method", "check", "indicator", "term", "model")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,9 @@ def grid(
     columns = [((name,), list(stubs.iloc[:, at])) for at, name in enumerate(stubs)]
     columns += [(column_path(name), list(frame.iloc[:, at])) for at, name in enumerate(frame)]
     columns = _with_age_labels(columns)
+    found = dict(columns)
+    if found.get(("name",)) == found.get(("area",), ()):
+        columns = [column for column in columns if column[0] != ("name",)]
     has_names = any(path == ("name",) for path, _ in columns)
     depth = max(len(path) for path, _ in columns)
     texts, heads, left = [], [], []
@@ -51,6 +56,8 @@ def grid(
         words = translate
         if path[-1] in ("area", "origin", "destination", "parent"):
             words = str if has_names else area_name
+        elif path[-1] in _NAMED_IN_CODE:
+            words = partial(heading, translate=translate)
         is_label = at < stubs.shape[1] or is_year(path[-1])
         places = _places(path, values, list(frame.index), digits)
         texts.append([_cell(v, n, is_label, words) for v, n in zip(values, places, strict=True)])
@@ -116,12 +123,14 @@ def _with_age_labels(columns: list[tuple[tuple, list]]) -> list[tuple[tuple, lis
 
 
 def _places(path: tuple, values: list, labels: list, digits: Digits) -> list[int]:
-    """Decimals for each cell: by column, by row, or from the numbers themselves."""
+    """Decimals for each cell: by column, under the key `...`, by row, or from the numbers."""
     if isinstance(digits, int):
         return [digits] * len(values)
     given = digits or {}
     if named := [given[part] for part in (path, *path) if part in given]:
         return named[:1] * len(values)
+    if ... in given:
+        return [given[...]] * len(values)
     sizes = [abs(value) for value in values if display.is_number(value) and value]
     unlike = bool(sizes) and isinstance(labels[0], str) and not labels[0][:1].isdigit()
     unlike = unlike and max(sizes) > 500 * min(sizes)

@@ -1,6 +1,5 @@
 """The results of the chapter on annuities."""
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -85,13 +84,9 @@ def shortfall(study: Study, out: Ledger) -> None:
 def longevity_risk(study: Study, out: Ledger) -> xr.Dataset:
     simulated = pricing.simulated_annuities(study)
     prices = simulated["value"]
-    levels = prices.quantile(np.arange(1, 200) / 200, "path")
-    levels = levels.assign_coords(quantile=100 * levels["quantile"])
     out.figure(
         "annuity_distribution",
-        lambda: plots.lines(
-            levels, "Cost of the annuity", x="quantile", x_label="% of paths that cost less"
-        ),
+        lambda: plots.histogram(prices, "Cost of the annuity", "Paths", quantile=0.995),
         "The cost of a life annuity over simulated mortality, {place}",
     )
     quantiles = prices.quantile([0.025, 0.1, 0.5, 0.9, 0.975, 0.995], "path")

@@ -142,7 +142,7 @@ def _deaths_and_people(study: Study, years: Sequence[int]) -> tuple[xr.DataArray
         mortality_is_given(study) or max(years) > study.launch
     ):
         mx = given_mortality(study, years)
-        return mx * _MANY, xr.full_like(mx, _MANY)
+        return (mx * _MANY).rename("deaths"), xr.full_like(mx, _MANY).rename("population")
     return reconciled_deaths(study, years) or (
         require_whole_deaths(_events(study, "deaths", years, BY)),
         _at_risk(study, "deaths", years),

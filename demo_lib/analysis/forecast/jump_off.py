@@ -11,6 +11,7 @@ from demo_lib.analysis.evaluation import mid_year_population, population_years
 from demo_lib.analysis.forecast import history
 from demo_lib.analysis.forecast.leaders import leader
 from demo_lib.analysis.shared.dates import in_years, interpolated
+from demo_lib.analysis.shared.events import exposure_year
 from demo_lib.analysis.shared.given import life_table_rules, mortality_is_given
 from demo_lib.errors import InputError, listening, listing, warn
 from demo_lib.fertility import total_fertility
@@ -68,6 +69,8 @@ def _launch(study: Study, indicator: str) -> Launch:
         if not given and (reconciled := amended(study, "fertility")):
             years = [year for year in reconciled.fertility_years if year >= reconciled.counts[0]]
     levels, year = measure(study, indicator, tables), int(tables["year"][-1])
+    if indicator == "tfr" and year in study.years("fertility") and not settings.fertility_years:
+        year = min(year, int(exposure_year(study, "fertility", year)))  # a period's middle
     people, now = np.inf if given else max(_people(study), 1.0), levels.values[-1]
     years = [y for y in years if y <= year and y not in (skipped or ())]
     # An area that follows another takes its pace, so it needs no series of life tables.

@@ -61,7 +61,7 @@ def balancing_equation(study: Study, out: Ledger) -> None:
     span: dict[str, Any] = dict(zip(("first", "last"), analysis.growth_span(study), strict=True))
     out.figure(
         "balancing_equation",
-        lambda: plots.bars(parts, "People", x_label=""),
+        lambda: plots.bars(parts.iloc[:-1], "People", x_label=""),
         "What changed the population of {place}, {first} to {last}",
         **span,
     )

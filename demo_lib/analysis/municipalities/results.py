@@ -82,7 +82,8 @@ def later_figures(study: Study, out: Ledger) -> None:
     out.table("municipal_check_by_size", check.by_size(), title, digits)
     out.finding(
         "Against {source} of {year}, the median municipality is off by {median:.1f}%, and one in "
-        "ten by more than {tail:.1f}%.",
+        "ten by more than {tail:.1f}%. The largest miss is {worst:.1f}%.",
+        worst=errors.max(),
         median=errors.median(),
         tail=errors.quantile(0.9),
         **against,

@@ -10,6 +10,7 @@ from demo_lib.analysis.projection.thesis import thesis_total
 from demo_lib.analysis.shared.dates import JUNE_30
 from demo_lib.analysis.shared.later import beside, later_years, on_date_of
 from demo_lib.analysis.shared.needs import Need
+from demo_lib.analysis.shared.tidy import by_age, in_fives
 from demo_lib.bundle import DATA
 from demo_lib.recipes.adi_2003 import CORRECTIONS
 from demo_lib.study import Study, load_study
@@ -55,6 +56,12 @@ def later_ages(study: Study) -> tuple[int, xr.Dataset]:
     """The last later census, or else the last `population`, and the projection on shared ages."""
     year, kind = max(_later(study, _BY), key=lambda count: (count[1] == "census", count[0]))
     return year, _compared(study, kind, year, _BY)[["observed", "projected"]]
+
+
+def later_groups(study: Study) -> tuple[int, pd.DataFrame]:
+    """The year of a later count, and its `observed` and `projected` people by five-year age."""
+    year, ages = later_ages(study)
+    return year, by_age(**{str(n): in_fives(ages[n].sum("sex"), 85) for n in ages})
 
 
 def way_from_thesis(study: Study) -> pd.DataFrame:

@@ -3,7 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from demo_lib import plots
+from demo_lib import plots, ties
+from demo_lib.ages import AgeGrid
 from demo_lib.analysis.forecast import trend_fertility, trend_mortality
 from demo_lib.analysis.outlook import say_distance
 from demo_lib.analysis.projection import checks, projected
@@ -139,6 +140,17 @@ def later_ages(study: Study, out: Ledger) -> tuple[int, xr.Dataset]:
     table = both.assign(error_percent=percentage_error(both["projected"], both["observed"]))
     title = "Error by age in {year}"
     out.table("projection_errors_by_age", table, title, _ERRORS, range(0, 131, 5), year=year)
+    groups = checks.later_groups(study)[1]
+    errors = 100 * (groups["projected"] / groups["observed"] - 1)[groups["observed"] > 0]
+    if len(errors) > 1:
+        worst, labels = ties.highest(errors.abs()), AgeGrid(tuple(groups.index)).labels
+        out.finding(
+            "The worst age group in {year} is {ages}, where the projection differs by "
+            "{error:+.1f}%.",
+            year=year,
+            ages=labels[groups.index.get_loc(worst)],
+            error=errors[worst],
+        )
     return year, both
 
 

@@ -139,3 +139,15 @@ def with_part(table: Labelled, part: Labelled, **label: str) -> Labelled:
 def as_text(table: Labelled, dim: str) -> Labelled:
     """The table with numpy's text as labels: older xarray cannot join pandas's (its GH-10553)."""
     return table.assign_coords({dim: table[dim].values.tolist()})
+
+
+def by_age(**columns: xr.DataArray | pd.Series) -> pd.DataFrame:
+    """Tables of one population side by side, indexed by the lower bound of each age group."""
+    series = {n: c if isinstance(c, pd.Series) else c.to_series() for n, c in columns.items()}
+    return pd.DataFrame(series).rename_axis("age")
+
+
+def in_fives(counts: xr.DataArray | pd.Series, open_age: int = 1000) -> pd.Series:
+    """One population's counts in five-year groups; the last is open, from `open_age` at most."""
+    series = counts if isinstance(counts, pd.Series) else counts.to_series()
+    return series.groupby(lambda age: min(age - age % 5, open_age)).sum().rename_axis("age")

@@ -1,6 +1,6 @@
 """Every small-area method, and the official projections, against a later census."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from demo_lib.analysis.shared.territory import counted, named, territory
 from demo_lib.analysis.small_areas.events import BY_AGE
 from demo_lib.analysis.small_areas.inputs import (
     census_years,
+    has_control,
     study_history,
     study_parents,
 )
@@ -34,6 +35,9 @@ class Backtest:
     `totals` is by method and area, and `by_age` also by sex and broad age (None if either census
     lacks them); `observed` and `observed_by_age` match them. Their `size` coordinate is the lower
     bound of an area's class at the launch. `merged` maps each area to the one it is scored in.
+    If the methods were `controlled`, by the study's `control`, the `official` projections are
+    scaled
+    to the same totals in each parent that they cover whole.
     `rules` counts the rules that each method applied, and `skipped` says why others did not run.
     """
 
@@ -47,6 +51,7 @@ class Backtest:
     official: list[str]
     rules: pd.DataFrame
     skipped: pd.DataFrame
+    controlled: bool = False
 
 
 def backtest(study: Study, methods: Sequence[str] = tuple(METHODS)) -> Backtest:
@@ -78,6 +83,7 @@ def _backtest(
     official = (
         {} if parents is None else official_tables(study, history.areas.tolist(), merged, time)
     )
+    controlled = parents is not None and has_control(study)
     parents = project_parents(history, [year - 1, year]) if parents is None else parents
     years = nearest_years(parents["year"].values, time)
     found, rules, skipped = run_each(
@@ -93,6 +99,10 @@ def _backtest(
     if by_age is not None:
         grid = common_grid(BROAD_AGES, *map(AgeGrid.of, [by_age, *aged.values()]))
         by_age, aged = regroup(by_age, grid), {n: regroup(t, grid) for n, t in aged.items()}
+    for tables in (totals, aged) if controlled and found else ():
+        ours = tables.get(next(iter(found)))
+        for name in set(official) & set(tables) if ours is not None else ():
+            tables[name] = _scaled_like(tables[name], ours, history.parents)
     return Backtest(
         study.launch,
         year,
@@ -104,7 +114,19 @@ def _backtest(
         list(official),
         rules,
         skipped,
+        controlled,
     )
+
+
+def _scaled_like(
+    rival: xr.DataArray, ours: xr.DataArray, parents: Mapping[str, str]
+) -> xr.DataArray:
+    rival = rival.reindex(area=ours["area"].values)
+    parent = xr.DataArray(
+        [parents[code] for code in ours["area"].values], dims="area", name="parent"
+    )
+    wanted, own = (table.groupby(parent).sum(skipna=False) for table in (ours, rival))
+    return rival * (wanted / own.where(own > 0)).fillna(1).sel(parent=parent).drop_vars("parent")
 
 
 def _side_by_side(tables: dict[str, xr.DataArray], observed: xr.DataArray) -> xr.DataArray:

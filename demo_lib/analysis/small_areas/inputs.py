@@ -66,6 +66,11 @@ def study_parents(study: Study) -> xr.DataArray:
     return study.remember("study_parents", lambda: _study_parents(study, _from_outlook))
 
 
+def has_control(study: Study) -> bool:
+    """Whether a `control` gives the totals of the study's area, or of some parent."""
+    return any(study.years("control", code) for code in (study.area, *territory(study).states))
+
+
 def given_parents(study: Study) -> xr.DataArray:
     """The same without the work of an outlook: a parent with no `control` follows its trend."""
     return study.remember("given_parents", lambda: _study_parents(study, _from_trend))

@@ -52,10 +52,16 @@ def scores(study: Study, out: Ledger) -> pd.DataFrame:
         "From {launch} to {year} the recommended method missed the typical area by {error:.1f}%, "
         "and ranked {rank} of {count}.",
         error=typical["recommended"],
-        rank=ties.ranks(typical)[typical.index.get_loc("recommended")] + 1,
+        rank=1 + int((typical.round(1) < round(typical["recommended"], 1)).sum()),
         count=len(table),
         **span,
     )
+    if test.controlled:
+        out.finding(
+            "Every method, and any official projection, was scaled to the same `control`. If that "
+            "was made after {launch}, all these errors are smaller than a real forecast's.",
+            **span,
+        )
     for official in test.official:
         both = abs(errors.sel({"method": ["recommended", official]})).dropna("area")
         out.finding(

@@ -2,7 +2,7 @@
 "At horizon": "En el horizonte"
 "Percent error": "Error (%)"
 "Municipalities": "Municipios"
-"Against {source} of {year}, the median municipality is off by {median:.1f}%, and one in ten by more than {tail:.1f}%.": "Frente a {source} de {year}, el municipio mediano difiere en {median:.1f}%, y uno de cada diez en más de {tail:.1f}%."
+"Against {source} of {year}, the median municipality is off by {median:.1f}%, and one in ten by more than {tail:.1f}%. The largest miss is {worst:.1f}%.": "Frente a {source} de {year}, el municipio mediano difiere en {median:.1f}%, y uno de cada diez en más de {tail:.1f}%. El mayor error es de {worst:.1f}%."
 "the census": "los resultados del censo"
 "the official projection": "la proyección oficial"
 "Areas left out": "Áreas excluidas"

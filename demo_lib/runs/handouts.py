@@ -1,0 +1,119 @@
+"""Copies of the lessons for a class: without solutions, and on a study of each student's own."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import numpy as np
+import pandas as pd
+
+from demo_lib import display
+from demo_lib.bundle import bundled_studies
+from demo_lib.errors import InputError, listing, suggestion
+from demo_lib.io import ReadOptions
+from demo_lib.io.containers.formats import open_sheets
+from demo_lib.runs import course, editions, jobs
+from demo_lib.runs.run import open_study
+
+_ASSIGNED = ("area", "launch", "horizon")
+_ANSWERS = {"solution", "written-solution"}
+
+
+def hand_out(
+    folder: Path,
+    names: Sequence[str] = (),
+    study: str | None = None,
+    students: Path | None = None,
+    language: str = "en",
+    *,
+    checks: bool = False,
+) -> list[Path]:
+    """Write the lessons named, or all, into `folder`, or into a folder in it for each student.
+
+    A study that is not bundled is copied to `folder/study`. The self-checks hold the answers, so
+    they are left out unless `checks`. Nothing is written unless every copy can run.
+    """
+    lessons = _chosen(names)
+    roster = read_roster(students) if students else {"": {}}
+    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+        raise InputError(f"'{folder}' is not an empty folder. Name a new one.")
+    _require_runnable(lessons, study, roster)
+    if study and study not in bundled_studies():
+        opened = open_study(study, {})
+        jobs.unpack(jobs.pack(opened, {}), folder / "study")
+        study = f"{'../' * bool(students)}study/{opened.file.stem}.yml"
+    written = []
+    for student, own in roster.items():
+        home = folder / display.file_name(student) if student else folder
+        home.mkdir(parents=True, exist_ok=True)
+        for file in lessons:
+            assigned = ({"study": study} if study else {}) | own
+            notebook = _copy(file, assigned, language, _ANSWERS | (set() if checks else {"check"}))
+            notebook.metadata["handout"] = {"lesson": file.name, "student": student, **assigned}
+            nbformat.write(notebook, home / file.name)
+            written.append(home / file.name)
+    return written
+
+
+def read_roster(file: Path) -> dict[str, dict[str, Any]]:
+    """Each `student` of a table, with the `area`, `launch` and `horizon` that it gives them."""
+    table = _text_table(file)
+    known = ["student", *_ASSIGNED]
+    if odd := [name for name in table if name not in known]:
+        raise InputError(f"{file.name} has the column '{odd[0]}'. {suggestion(odd[0], known)}")
+    if "student" not in table or table.empty or (table["student"] == "").any():
+        raise InputError(f"{file.name} needs a column `student`, with a name in every row.")
+    if len(twice := table["student"][table["student"].duplicated()]):
+        raise InputError(f"{file.name} names {listing(twice)} twice. Give each student one row.")
+    rows = table.set_index("student").to_dict("index")
+    return {
+        name: {k: int(v) if k != "area" and v.isdecimal() else v for k, v in row.items() if v}
+        for name, row in rows.items()
+    }
+
+
+def _text_table(file: Path) -> pd.DataFrame:
+    """The first sheet, as text under its first row of headings."""
+    grid = next(iter(open_sheets(file, ReadOptions()).values()))()
+    head, *rows = [row for row in grid.rows(np.arange(grid.height)) if any(row)] or [[]]
+    if len({name.lower() for name in head}) < len(head):
+        raise InputError(f"{file.name} repeats a heading. Give each column once.")
+    return pd.DataFrame(rows, columns=[name.lower() for name in head], dtype=object)
+
+
+def _chosen(names: Sequence[str]) -> list[Path]:
+    lessons = course.lessons()
+    lessons |= {file.stem: file for file in lessons.values()}
+    if unknown := [name for name in names if name not in lessons]:
+        hint = suggestion(unknown[0], course.lessons())
+        raise InputError(f"There is no lesson called '{unknown[0]}'. {hint}")
+    return sorted({lessons[name] for name in names or lessons})
+
+
+def _require_runnable(
+    lessons: list[Path], study: str | None, roster: dict[str, dict[str, Any]]
+) -> None:
+    faults, chapters = [], course.notebooks()
+    for source in dict.fromkeys(study or course.default_study(file) for file in lessons):
+        own = [file.stem for file in lessons if source == (study or course.default_study(file))]
+        opened = open_study(source, {})
+        for student, assigned in roster.items():
+            try:
+                course.plan(opened.replace(**assigned), course.choose(chapters, own), required=True)
+            except InputError as error:
+                faults += [f"{student}: {fault}" if student else fault for fault in error.faults]
+    if faults:
+        raise InputError(*faults)
+
+
+def _copy(file: Path, assigned: dict[str, Any], language: str, left_out: set[str]) -> Any:
+    notebook = nbformat.read(file, as_version=4)
+    as_written = assigned in ({}, {"study": course.default_study(file)})
+    editions.adapt(notebook, name=file.name, language=language, default=as_written)
+    notebook.cells = [cell for cell in notebook.cells if not left_out & set(editions.tags(cell))]
+    values = assigned | ({} if language == "en" else {"settings": {"language": language}})
+    code = {name: json.dumps(value, ensure_ascii=False) for name, value in values.items()}
+    editions.with_parameters(notebook, **code)
+    return notebook
