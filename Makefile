@@ -4,13 +4,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 LOWEST := .venv/lowest/$(notdir $(BIN))
 NBVAL := $(BIN)/pytest -n auto --dist loadscope --nbval --nbval-current-env notebooks
 
-.PHONY: run lab test guards lint notebooks benchmarks
+.PHONY: run lab site test guards lint notebooks benchmarks
 
 run: .venv/installed  ## every chapter on its default study, or: make run STUDY=my-study
 	$(BIN)/demolib run $(if $(STUDY),"$(STUDY)")
 
 lab: .venv/installed  ## open the course in JupyterLab
 	$(BIN)/demolib lab
+
+site: .venv/installed-test  ## the course in both languages, and the manual: site/index.html
+	$(BIN)/python tools/build_site.py
 
 test: lint  ## lint, types, tests, and the notebooks against their stored outputs
 	$(BIN)/pytest -n auto --dist worksteal -ra -m "not guard"
@@ -21,6 +24,7 @@ guards: .venv/installed-test .venv/lowest/installed  ## the release, other proce
 	$(BIN)/python tools/plain_processor.py $(NBVAL)
 	$(LOWEST)/demolib run sonora --out .venv/lowest/sonora
 	$(LOWEST)/demolib report simulated --out .venv/lowest/simulated
+
 lint: .venv/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -40,7 +44,7 @@ benchmarks: .venv/installed-test
 	touch $@
 
 .venv/installed-test: .venv/installed
-	$(INSTALL) --editable ".[cluster,test]"
+	$(INSTALL) --editable ".[cluster,site,test]"
 	touch $@
 
 .venv/lowest/installed: pyproject.toml

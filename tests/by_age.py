@@ -46,6 +46,7 @@ def tables(seed):
     made["births"] = made["fx"] * made["fives"].sel(age=slice(15, 45))
     made |= {"parity": 5 * made["fx"].cumsum("age"), "women": made["births"] / made["fx"]}
     made |= {"born": made["parity"] * made["women"], "lx1": mortality.life_table(made["mx1"])["lx"]}
+    made["mx_later"] = made["mx"] ** 1.1
     made["surviving"] = 0.95 * made["born"]
     return {name: table.rename(None) for name, table in made.items()}
 
@@ -58,6 +59,18 @@ def _columns(t):
     return annuities.commutation(mortality.life_table(t["mx1"]), 0.03)
 
 
+def _survival(t):
+    return mortality.survival_ratios(_table(t), 5)
+
+
+def closed(table, first=40):
+    return table.sel(age=slice(first, 89))
+
+
+def by_cause(table):
+    return xr.concat([0.3 * table, table**1.2], "cause").assign_coords(cause=["one", "other"])
+
+
 def _residual(t):
     return migration.residual_migration(t["fives"], t["later"], _table(t), 10)
 
@@ -65,6 +78,15 @@ def _residual(t):
 STANDARD = mortality.brass_standard("brass-general")
 SHAPE = MOTHERS.array([0.05, 0.1, 0.1, 0.08, 0.04, 0.01, 0.002])
 CALLS = {
+    mortality.arriaga: lambda f, t: f(t["mx"], t["mx_later"]),
+    mortality.kitagawa: lambda f, t: f(t["mx"], t["mx_later"], t["people"], t["deaths"])["rates"],
+    mortality.expectancy_interval: lambda f, t: f(t["deaths"], t["people"])["lower"],
+    mortality.lifespan_disparity: lambda f, t: f(_table(t))["gini"],
+    mortality.force_of_mortality: lambda f, t: f(t["lx"]),
+    mortality.split_counts: lambda f, t: f(t["fives"]),
+    projection.intrinsic_rate: lambda f, t: f(t["fx"], _table(t)),
+    annuities.pure_endowment: lambda f, t: f(_columns(t), 40, 20),
+    annuities.reserves: lambda f, t: f(_columns(t), 40, 20),
     ages.align_ages: lambda f, t: f(t["people"], t["fives"])[0],
     ages.between: lambda f, t: f(t["people"], 15, 65),
     ages.rates: lambda f, t: f(t["deaths"], t["fives"]),
@@ -158,6 +180,34 @@ WIDER_CALLS = {
     forecast.complete_death_rates: lambda f, t, give: f(
         give(by_year(t["deaths"]).round()), give(by_year(t["people"]) + 1)
     ),
+    mortality.multiple_decrement: lambda f, t, give: f(give(t["mx"]), give(0 * t["mx"] + 0.3))[
+        "dx"
+    ],
+    mortality.cause_deleted_table: lambda f, t, give: f(give(t["mx"]), give(0 * t["mx"] + 0.3))[
+        "ex"
+    ],
+    mortality.arriaga_by_cause: lambda f, t, give: f(
+        give(by_cause(t["mx"])), give(by_cause(t["mx"] ** 1.1))
+    ),
+    mortality.fit_heligman_pollard: lambda f, t, give: f(give(closed(t["mx1"], 0))).misfit,
+    mortality.fit_law: lambda f, t, give: (
+        f(give(closed(t["deaths"])), give(closed(t["people"]))).fitted
+    ),
+    mortality.whittaker_henderson: lambda f, t, give: (
+        f(give(closed(t["deaths"])), give(closed(t["people"])), 100).rates
+    ),
+    mortality.graduation_tests: lambda f, t, give: f(
+        *(give(closed(own)) for own in (t["deaths"], t["people"], t["mx1"] ** 1.01))
+    )["p_value"],
+    mortality.topals: lambda f, t, give: (
+        f(
+            give(t["deaths"]), give(t["people"]), SINGLE.array(5e-5 * np.exp(0.09 * np.arange(96)))
+        ).lower
+    ),
+    forecast.fit_mortality_model: lambda f, t, give: f(
+        give(by_year(closed(t["deaths"]))), give(by_year(closed(t["people"]))), "cbd"
+    )["kt"],
+    projection.leslie_matrix: lambda f, t, give: f(give(_survival(t)), give(t["fx"])),
     forecast.lee_carter: lambda f, t, give: f(give(by_year(t["mx"])), adjust="e0").kt,
     projection.project: _projected,
 }
@@ -226,5 +276,8 @@ NOT_BY_AGE = {
     *("natural_and_social_growth", "prorate_places", "rogers_castro", "spline_trend"),
     *("transition_rates", "Arima", "Forecast", "LeeCarter", "backtest_scores", "chances"),
     *("fit_arima", "residual_checks", "search_arima", "widening_needed", "Projection"),
+    *("group_causes", "heligman_pollard", "forecast_mortality_model"),
+    # These take a function or a matrix, and are tried on pandas in their own tests.
+    *("stepwise_replacement", "horiuchi", "stable_population", "momentum"),
     *("cohort_step", "complete_registrations", "excess_deaths"),
 }

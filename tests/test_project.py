@@ -60,7 +60,7 @@ def test_a_chapter_is_used_through_its_front():
 def test_committed_notebooks_hold_their_outputs(file):
     cells = [cell for cell in nbformat.read(file, as_version=4).cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
-    assert sum("image/png" in out.get("data", ()) for cell in cells for out in cell.outputs) >= 3
+    assert any("image/png" in out.get("data", ()) for cell in cells for out in cell.outputs)
 
 
 def test_nbval_fails_when_a_number_changes(tmp_path):

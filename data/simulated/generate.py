@@ -192,8 +192,8 @@ def causes(random: Random, deaths: Array, year: int) -> pd.DataFrame:
         "Conditions of the newborn": 4.0 * (ages == 0),
         "Other causes": 0.5 + old,
     }
-    parts = divide(random, deaths, weights.values()).sum(-1).transpose(1, 2, 0)
-    return tidy("deaths", upper(parts), area=UPPER, year=[year], sex=SEXES, cause=weights)
+    parts = upper(divide(random, deaths, weights.values()).transpose(1, 2, 0, 3))
+    return by_age("deaths", parts, ABRIDGED, area=UPPER, year=[year], sex=SEXES, cause=weights)
 
 
 def infant_deaths(random: Random, deaths: Array, year: int) -> pd.DataFrame:
@@ -343,7 +343,7 @@ def vital_tables(random: Random, truth: Truth) -> dict[str, pd.DataFrame]:
             series("births", births, AROUND_CENSUSES, MOTHERS, sexes=False, municipal=True)
         ),
         "fertility.csv.gz": fertility(truth, births),
-        "causes.csv": pd.concat(causes(random, deaths[year], year) for year in CENSUSES),
+        "causes.csv.gz": pd.concat(causes(random, deaths[year], year) for year in CENSUSES),
         "infant_deaths.csv": pd.concat(infant_deaths(random, deaths[y], y) for y in CENSUSES),
     }
 

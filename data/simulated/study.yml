@@ -21,7 +21,7 @@ tables:
     - births_by_age.csv.gz
     - births_municipal_by_sex.csv.gz
     - births_municipal_by_age.csv.gz
-  causes: causes.csv
+  causes: causes.csv.gz
   infant_deaths: infant_deaths.csv
   fertility: fertility.csv.gz
   international: international.csv.gz

@@ -13,6 +13,8 @@ from demo_lib.forecast.components import (
 from demo_lib.forecast.decomposition import LeeCarter, lee_carter, li_lee
 from demo_lib.forecast.estimation import fit_arima, search_arima
 from demo_lib.forecast.indices import Forecast
+from demo_lib.forecast.model_forecasts import forecast_mortality_model
+from demo_lib.forecast.mortality_models import fit_mortality_model
 from demo_lib.forecast.schedules import complete_death_rates
 from demo_lib.forecast.stochastic import chances, project_paths
 
@@ -25,11 +27,13 @@ __all__ = [
     "chances",
     "complete_death_rates",
     "fit_arima",
+    "fit_mortality_model",
     "forecast_coherent_mortality",
     "forecast_fertility",
     "forecast_fertility_directly",
     "forecast_migration",
     "forecast_mortality",
+    "forecast_mortality_model",
     "forecast_net_migration",
     "lee_carter",
     "li_lee",

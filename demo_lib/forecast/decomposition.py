@@ -88,7 +88,7 @@ def lee_carter(
     rows = [dim for dim in ("sex", "age") if dim in table.dims and (dim, sexes) != ("sex", "apart")]
     centred = (observed - ax).transpose(..., "year", *rows)
     matrix = centred.values.reshape(*centred.shape[: -len(rows)], -1)
-    bx, kt = _singular(matrix) if method == "svd" else _sums(matrix)
+    bx, kt = singular_vectors(matrix) if method == "svd" else _sums(matrix)
     pace, index = centred.isel(year=0, drop=True), centred.sum(rows)
     pace, index = pace.copy(data=bx.reshape(pace.shape)), index.copy(data=kt)
     total, misfit = ((x**2).sum(["year", *rows]) for x in (centred, centred - pace * index))
@@ -168,7 +168,7 @@ def _bridged(table: xr.DataArray) -> xr.DataArray:
     return table.copy(data=np.apply_along_axis(bridge, table.get_axis_num("year"), table.values))
 
 
-def _singular(matrix: Floats) -> tuple[Floats, Floats]:
+def singular_vectors(matrix: Floats) -> tuple[Floats, Floats]:
     """(bx, kt) from the first singular vectors of (..., year, age)."""
     left, values, right = np.linalg.svd(matrix, full_matrices=False)
     total = right[..., 0, :].sum(axis=-1, keepdims=True)

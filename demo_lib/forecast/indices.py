@@ -46,9 +46,12 @@ class Forecast:
 
     def central(self, years: ArrayLike) -> xr.DataArray:
         """The rates in `years` when no shock comes: the median of each index."""
+        return self.rates(self.central_indices(years))
+
+    def central_indices(self, years: ArrayLike) -> xr.Dataset:
         when = np.atleast_1d(years)
         indices = {name: ("year", _central(model, when)) for name, model in self.models.items()}
-        return self.rates(xr.Dataset(indices, {"year": when}))
+        return xr.Dataset(indices, {"year": when})
 
     def simulate(self, years: ArrayLike, paths: int, seed: int) -> xr.DataArray:
         """Rates on (path, year, ...), all in memory at once."""

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from demo_lib.ages import AgeGrid, Floats, on_grid
+from demo_lib.ages import AgeGrid, on_grid
 from demo_lib.ages.inputs import COLUMNS, PER_PERSON, columns_of, takes
-from demo_lib.errors import InputError, listing
+from demo_lib.errors import InputError, listing, require_choice
+from demo_lib.mortality.probabilities import from_age_on
 
 __all__ = [
     "annuity",
@@ -20,6 +21,8 @@ __all__ = [
     "commutation",
     "insurance",
     "net_premium",
+    "pure_endowment",
+    "reserves",
 ]
 
 
@@ -31,8 +34,8 @@ def cohort_rates(mx: xr.DataArray, age: int, year: int) -> xr.DataArray:
     """
     if "year" not in mx.dims:
         raise InputError("A cohort lives through many years. Give the rates by `year`.")
-    table, own = mx, _single_ages(mx)
-    _require_ages(own, age)
+    table, own = mx, single_ages(mx)
+    require_ages(own, age)
     grid = AgeGrid(tuple(range(age, own.starts[-1] + 1)))
     years = year + np.arange(len(grid.starts))
     if lacking := sorted(set(years.tolist()) - set(table["year"].values.tolist())):
@@ -58,24 +61,31 @@ def commutation(table: Any, interest: float) -> Any:
         raise InputError(f"Give interest as a fraction from 0, such as 0.035, not {interest:g}.")
     lx, dx, mx = columns_of(table, "lx", "dx", "mx")
     v = 1 / (1 + interest)
-    discount = v ** np.array(_single_ages(lx).starts)
+    discount = v ** np.array(single_ages(lx).starts)
     living, dying = lx.values * discount, dx.values * discount * v
     staying = np.exp(-mx.values[..., -1])
     later = living.copy()
     later[..., -1] /= 1 - v * staying
     dying[..., -1] = later[..., -1] * v * (1 - staying)
-    columns = {"Dx": living, "Nx": _from_age_on(later), "Cx": dying, "Mx": _from_age_on(dying)}
+    columns = {"Dx": living, "Nx": from_age_on(later), "Cx": dying, "Mx": from_age_on(dying)}
     return xr.Dataset({name: (lx.dims, values) for name, values in columns.items()}, lx.coords)
 
 
 @takes(columns=COLUMNS)
 def annuity(
-    columns: Any, age: int, term: int | None = None, *, deferred: int = 0, payments: int = 1
+    columns: Any,
+    age: int,
+    term: int | None = None,
+    *,
+    deferred: int = 0,
+    payments: int = 1,
+    fractions: str = "woolhouse",
 ) -> Any:
     """The value at `age` of 1 a year, paid in advance while alive: (N(x+u) - N(x+u+n)) / D(x).
 
     It starts after `deferred` years and runs for `term` years, or for life. With several
-    `payments` a year it uses Woolhouse's two-term formula.
+    `payments` a year, `fractions` of a year follow `woolhouse`'s two-term formula, or are exact for
+    deaths that are `uniform` within each year of age.
 
     >>> import pandas as pd
     >>> from demo_lib.mortality import life_table
@@ -83,28 +93,109 @@ def annuity(
     >>> round(annuity(commutation(table, 0.04), 60, term=1), 6)
     1.0
     """
-    if payments < 1:
-        raise InputError(f"There must be 1 or more payments a year, not {payments}.")
+    require_choice("fractions", fractions, ("woolhouse", "uniform"))
+    _require_payments(payments)
     yearly, ends = (_between(columns, name, age, deferred, term) for name in ("Nx", "Dx"))
-    return yearly - (payments - 1) / (2 * payments) * ends
+    if fractions == "woolhouse":
+        return yearly - (payments - 1) / (2 * payments) * ends
+    times, v = np.arange(payments) / payments, _discount(columns)
+    deaths = _between(columns, "Mx", age, deferred, term) / v
+    return sum(v**t * (yearly - t * deaths) for t in times) / payments
 
 
 @takes(columns=COLUMNS)
-def insurance(columns: Any, age: int, term: int | None = None, *, endowment: bool = False) -> Any:
+def insurance(
+    columns: Any,
+    age: int,
+    term: int | None = None,
+    *,
+    endowment: bool = False,
+    benefit: str = "level",
+    payments: int = 1,
+) -> Any:
     """The value at `age` of 1 paid at the end of the year of death: (M(x) - M(x+n)) / D(x).
 
-    Cover lasts `term` years, or for life. An `endowment` also pays those who outlive the term.
+    Cover lasts `term` years, or for life. An `endowment` also pays 1 to those who outlive the term.
+    Within a term, the `benefit` may be `increasing` (1, 2 ... n) or `decreasing` (n ... 1). With 12
+    `payments` it is paid at the end of the month of death, deaths being uniform within the year.
     """
+    require_choice("benefit", benefit, ("level", "increasing", "decreasing"))
+    _require_payments(payments)
     value = _between(columns, "Mx", age, 0, term)
-    if endowment:
-        value = value + 1 - _between(columns, "Dx", age, 0, term)
-    return value
+    if benefit != "level":
+        if term is None:
+            raise InputError(f"Give a `term` for a benefit that is {benefit}.")
+        shorter: Any = sum(_between(columns, "Mx", age, 0, n) for n in range(1, term + 1))
+        value = shorter if benefit == "decreasing" else (term + 1) * value - shorter
+    if payments > 1:
+        value = (
+            value * sum(_discount(columns) ** (-k / payments) for k in range(payments)) / payments
+        )
+    return value + pure_endowment(columns, age, term) if endowment else value
 
 
 @takes(columns=COLUMNS)
-def net_premium(columns: Any, age: int, term: int | None = None, *, endowment: bool = False) -> Any:
-    """The level yearly premium, paid in advance during the cover, that buys an `insurance`."""
-    return insurance(columns, age, term, endowment=endowment) / annuity(columns, age, term)
+def pure_endowment(columns: Any, age: int, term: int | None) -> Any:
+    """The value at `age` of 1 paid after `term` years, if alive: D(x+n) / D(x)."""
+    return 1 - _between(columns, "Dx", age, 0, term)
+
+
+@takes(columns=COLUMNS)
+def net_premium(
+    columns: Any,
+    age: int,
+    term: int | None = None,
+    *,
+    endowment: bool = False,
+    paying: int | None = None,
+) -> Any:
+    """The level yearly premium that buys an `insurance`, paid in advance during the cover, or
+    during its first `paying` years.
+    """
+    if paying is not None and not 1 <= paying <= (term or paying):
+        raise InputError(
+            f"Premiums are paid for 1 year or more, within the cover, not for {paying}."
+        )
+    return insurance(columns, age, term, endowment=endowment) / annuity(
+        columns, age, paying or term
+    )
+
+
+@takes(columns=COLUMNS)
+def reserves(
+    columns: Any,
+    age: int,
+    term: int | None = None,
+    *,
+    endowment: bool = False,
+    paying: int | None = None,
+    method: str = "prospective",
+) -> Any:
+    """The net reserve of a policy in force at each `duration`, just before the premium then due.
+
+    `prospective` is future benefits less future `net_premium`s, and `retrospective` is past
+    premiums
+    less past claims, with interest and per survivor. Durations end with the term, or at the open
+    age.
+    """
+    require_choice("method", method, ("prospective", "retrospective"))
+    premium = net_premium(columns, age, term, endowment=endowment, paying=paying)
+    (living,) = columns_of(columns, "Dx")
+    last = min(int(living["age"][-1]) - age, term or 1000)
+    when, paid = xr.DataArray(np.arange(last + 1), dims="duration"), paying or term
+
+    def at(name: str, years: Any) -> xr.DataArray:
+        return _at(columns, name, age + years) if years is not None else 0 * premium
+
+    stopped = when.clip(max=paid) if paid else when
+    if method == "retrospective":
+        fund = premium * (at("Nx", 0) - at("Nx", stopped)) - at("Mx", 0) + at("Mx", when)
+    else:
+        benefits = at("Mx", when) - at("Mx", term) + endowment * at("Dx", term)
+        fund = benefits - premium * (at("Nx", stopped) - at("Nx", paid))
+    alive = at("Dx", when)
+    reserve = (fund / alive.where(alive > 0)).transpose(..., "duration")
+    return reserve.assign_coords(duration=when.values).rename("reserve")
 
 
 @takes(table=COLUMNS)
@@ -127,25 +218,33 @@ def _between(columns: Any, name: str, age: int, deferred: int, term: int | None)
         raise InputError(
             f"Give a term of 1 or more and a deferment from 0, not {term}, {deferred}."
         )
+    require_ages(AgeGrid.of(columns), age)
+    fall = _at(columns, name, age + deferred)
+    if term is not None:
+        fall = fall - _at(columns, name, age + deferred + term)
+    return (fall / _at(columns, "Dx", age)).rename("value")
+
+
+def _at(columns: Any, name: str, age: Any) -> xr.DataArray:
+    """A column at any ages. Past the open one, it shrinks each year by v times survival."""
     column, living, later = columns_of(columns, name, "Dx", "Nx")
-    grid = AgeGrid.of(column)
-    _require_ages(grid, age)
-    # Past the open age every column shrinks by the same factor each year: v times survival.
     shrink = (1 - living / later.where(later > 0)).isel(age=-1, drop=True).fillna(0)
-
-    def at(exact: int) -> xr.DataArray:
-        beyond = max(exact - grid.starts[-1], 0)
-        return column.sel(age=exact - beyond, drop=True) * shrink**beyond
-
-    fall = at(age + deferred) - (0.0 if term is None else at(age + deferred + term))
-    return (fall / living.sel(age=age, drop=True)).rename("value")
+    beyond = np.maximum(age - int(column["age"][-1]), 0)
+    return column.sel(age=age - beyond).drop_vars(["age", "width"]) * shrink**beyond
 
 
-def _from_age_on(values: Floats) -> Floats:
-    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+def _discount(columns: Any) -> xr.DataArray:
+    """v, which the columns imply, since M = D - (1 - v) N."""
+    living, later, dying = (c.isel(age=0, drop=True) for c in columns_of(columns, "Dx", "Nx", "Mx"))
+    return 1 - (living - dying) / later
 
 
-def _single_ages(table: xr.DataArray) -> AgeGrid:
+def _require_payments(payments: int) -> None:
+    if payments < 1:
+        raise InputError(f"There must be 1 or more payments a year, not {payments}.")
+
+
+def single_ages(table: xr.DataArray) -> AgeGrid:
     grid = AgeGrid.of(table)
     if not grid.is_open or (grid.widths[:-1] != 1).any():
         raise InputError(
@@ -155,7 +254,7 @@ def _single_ages(table: xr.DataArray) -> AgeGrid:
     return grid
 
 
-def _require_ages(grid: AgeGrid, *ages: int) -> None:
+def require_ages(grid: AgeGrid, *ages: int) -> None:
     if outside := sorted(set(ages) - set(grid.starts)):
         raise InputError(
             f"The table runs from age {grid.starts[0]} to {grid.starts[-1]}, without "

@@ -21,6 +21,7 @@ from demo_lib.mortality.old_age import kannisto_curve
 from demo_lib.mortality.probabilities import (
     USUAL_SLOPE,
     Rules,
+    from_age_on,
     person_years,
     probabilities,
     survivors,
@@ -33,7 +34,7 @@ def life_table(
     sex: str | None = None,
     *,
     method: str = "greville",
-    infant: str = "andreev-kingkade",
+    infant: str | float = "andreev-kingkade",
     region: str | None = None,
     close: str = "constant",
     radix: float = 100_000.0,
@@ -46,8 +47,9 @@ def life_table(
         coordinate if there is one. With neither, the two sexes' infant rules are averaged.
     method: for those who die in a group, `greville` lets time lived follow the slope of the
         rates (from age 15; single ages get half a year), `linear` gives half the interval, and
-        `reed-merrell` uses that formula from age 1.
-    infant: `andreev-kingkade` or `coale-demeny`, for age 0. Ages 1-4 follow Coale and Demeny.
+        `reed-merrell` uses that formula from age 1. Ages 1-4 follow Coale and Demeny, except under
+        `midpoint`, which gives half the interval there too.
+    infant: `andreev-kingkade` or `coale-demeny` for age 0, or the years themselves, such as 0.1.
     region: `west`, `north`, `east` or `south`, for Coale and Demeny's original form in q0.
     close: `constant` gives the open group L = l/m; `kannisto` replaces its rate by the one that
         the curve of the ages before it implies.
@@ -57,7 +59,7 @@ def life_table(
     >>> table["ex"].round(6).tolist()
     [50.0, 50.0, 50.0]
     """
-    return _table(*_columns(mx, sex, Rules(method, infant, region), close), radix)
+    return table_from(*_columns(mx, sex, Rules(method, infant, region), close), radix)
 
 
 @takes(mx=DEATH_RATES)
@@ -66,7 +68,7 @@ def life_expectancy(
     sex: str | None = None,
     *,
     method: str = "greville",
-    infant: str = "andreev-kingkade",
+    infant: str | float = "andreev-kingkade",
     region: str | None = None,
     close: str = "constant",
 ) -> Any:
@@ -109,7 +111,7 @@ def life_table_from_probabilities(
     ax[..., :-1] = np.where(given < 1, ax[..., :-1], np.minimum(n / 2, ax[..., -1:]))
     mx[..., :-1] = given / (n - (n - ax[..., :-1]) * given)
     open_rate_rises("open_rate", qx.copy(data=mx))
-    return _table(qx.copy(data=mx), q, ax, radix)
+    return table_from(qx.copy(data=mx), q, ax, radix)
 
 
 @takes(lx=BY_AGE, open_rate=LABELLED)
@@ -157,10 +159,11 @@ def single_age_rates(table: Any, sex: str | None = None) -> Any:
     return life_table_from_survivors(single, mx.isel(age=-1, drop=True), sex)["mx"]
 
 
-def _table(rates: xr.DataArray, qx: Floats, ax: Floats, radix: float) -> xr.Dataset:
+def table_from(rates: xr.DataArray, qx: Floats, ax: Floats, radix: float) -> xr.Dataset:
+    """All the columns, once the probabilities and the years lived by those who die are settled."""
     lx = survivors(qx, radix)
     years = person_years(lx, qx, ax, AgeGrid.of(rates))
-    remaining = np.cumsum(years[..., ::-1], axis=-1)[..., ::-1]
+    remaining = from_age_on(years)
     ex = np.divide(remaining, lx, out=ax.copy(), where=lx > 0)
     columns = {"mx": rates.values, "qx": qx, "ax": ax, "lx": lx, "dx": lx * qx}
     columns |= {"Lx": years, "Tx": remaining, "ex": ex}

@@ -18,8 +18,10 @@ from demo_lib.ages import (
 from demo_lib.ages.inputs import COUNTS, EXPOSURE, PER_PERSON, RATES, TOTAL, takes
 from demo_lib.ages.plausibility import open_rate_rises
 from demo_lib.errors import InputError, listing, warn
+from demo_lib.mortality import poisson
 from demo_lib.mortality.brass import brass_standard, brass_survivors
 from demo_lib.mortality.life_tables import life_table_from_survivors
+from demo_lib.mortality.probabilities import from_age_on
 
 
 @takes(deaths=COUNTS, population=EXPOSURE)
@@ -35,7 +37,7 @@ def death_rates(deaths: Table, population: Table, *, together: bool = False) -> 
     mx, grid = (died / exposed.where(exposed > 0)).rename("mx"), AgeGrid.of(died)
     if not grid.is_open:
         return mx
-    above = [np.cumsum(counts.values[..., ::-1], axis=-1)[..., ::-1] for counts in (died, exposed)]
+    above = [from_age_on(counts.values) for counts in (died, exposed)]
     opens = _open_groups(died.values, exposed.values, above, grid, together)
     if opens.min() < len(grid.starts) - 1:
         warn(
@@ -87,18 +89,14 @@ def smooth_rates(deaths: Table, population: Table, strength: float = 100.0) -> A
             f"Smoothing needs equal groups from age 5, not {listing(grid.labels)}, and deaths in "
             "three of them. Regroup the ages, or pool years."
         )
-    bend = np.diff(np.eye(inner.sum()), 2, axis=0)
-    penalty = strength * (5 / widths.pop()) ** 3 * bend.T @ bend
-    log_rate = np.log((events + 0.5) / (years + 1))
-    for _ in range(100):  # Newton's method
-        expected = years * np.exp(log_rate)
-        curvature = penalty + expected[..., None] * np.eye(inner.sum())
-        change = np.linalg.solve(curvature, (events - expected - log_rate @ penalty)[..., None])
-        log_rate += np.clip(change[..., 0], -2, 2)
-        if np.abs(change).max() < 1e-10:
-            break
+    size = int(inner.sum())
+    penalty = strength * (5 / widths.pop()) ** 3 * poisson.roughness(size)
+    d, e = events.reshape(-1, size), years.reshape(-1, size)
+    fit = poisson.maximise(
+        d, e, lambda z, _: (z, np.eye(size)), np.log((d + 0.5) / (e + 1)), penalty
+    )
     smoothed = (died / exposed.where(exposed > 0)).rename("mx")
-    smoothed.values[..., inner] = np.exp(log_rate)
+    smoothed.values[..., inner] = np.exp(fit.log_rate).reshape(events.shape)
     return smoothed
 
 

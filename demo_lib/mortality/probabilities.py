@@ -25,7 +25,7 @@ class Rules:
     """How time lived by those who die is settled; see `life_table`."""
 
     method: str = "greville"
-    infant: str = "andreev-kingkade"
+    infant: str | float = "andreev-kingkade"
     region: str | None = None
 
 
@@ -55,6 +55,11 @@ def survivors(qx: Floats, radix: float) -> Floats:
     return np.cumprod(lx, axis=-1, out=lx)
 
 
+def from_age_on(values: Floats) -> Floats:
+    """At each age, the sum of that age and all older ones."""
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+
+
 def person_years(lx: Floats, qx: Floats, ax: Floats, grid: AgeGrid) -> Floats:
     """L = n l - (n - a) d, which is a l in the open group."""
     n = np.append(grid.widths[:-1], 0.0)
@@ -66,7 +71,7 @@ def person_years(lx: Floats, qx: Floats, ax: Floats, grid: AgeGrid) -> Floats:
 
 
 def _years_lived(mx: Floats, grid: AgeGrid, n: Floats, female: ArrayLike, rules: Rules) -> Floats:
-    require_choice("method", rules.method, ("greville", "reed-merrell", "linear"))
+    require_choice("method", rules.method, ("greville", "reed-merrell", "linear", "midpoint"))
     ax = np.empty_like(mx)
     ax[...] = n / 2
     if rules.method == "reed-merrell":
@@ -74,7 +79,11 @@ def _years_lived(mx: Floats, grid: AgeGrid, n: Floats, female: ArrayLike, rules:
     elif rules.method == "greville":
         _apply_greville(ax, mx, grid)
     if grid.bounds[:2] == (0, 1):
-        ax[..., 0], a1 = separation_factors(mx[..., 0], female, rules.infant, rules.region)
+        rule = rules.infant if isinstance(rules.infant, str) else Rules.infant
+        a0, a1 = separation_factors(mx[..., 0], female, str(rule), rules.region)
+        ax[..., 0] = a0 if isinstance(rules.infant, str) else rules.infant
+        if rules.method == "midpoint":
+            return ax
         if grid.bounds[2] == 5 and rules.method != "reed-merrell":
             ax[..., 1] = a1
         elif 2 < grid.bounds[2] <= 15 and rules.method != "reed-merrell":

@@ -6,14 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import numpy as np
-import pandas as pd
 
 from demo_lib import display
 from demo_lib.bundle import bundled_studies
 from demo_lib.errors import InputError, listing, suggestion
-from demo_lib.io import ReadOptions
-from demo_lib.io.containers.formats import open_sheets
+from demo_lib.io.plain import text_table
 from demo_lib.runs import course, editions, jobs
 from demo_lib.runs.run import open_study
 
@@ -59,7 +56,7 @@ def hand_out(
 
 def read_roster(file: Path) -> dict[str, dict[str, Any]]:
     """Each `student` of a table, with the `area`, `launch` and `horizon` that it gives them."""
-    table = _text_table(file)
+    table = text_table(file)
     known = ["student", *_ASSIGNED]
     if odd := [name for name in table if name not in known]:
         raise InputError(f"{file.name} has the column '{odd[0]}'. {suggestion(odd[0], known)}")
@@ -72,15 +69,6 @@ def read_roster(file: Path) -> dict[str, dict[str, Any]]:
         name: {k: int(v) if k != "area" and v.isdecimal() else v for k, v in row.items() if v}
         for name, row in rows.items()
     }
-
-
-def _text_table(file: Path) -> pd.DataFrame:
-    """The first sheet, as text under its first row of headings."""
-    grid = next(iter(open_sheets(file, ReadOptions()).values()))()
-    head, *rows = [row for row in grid.rows(np.arange(grid.height)) if any(row)] or [[]]
-    if len({name.lower() for name in head}) < len(head):
-        raise InputError(f"{file.name} repeats a heading. Give each column once.")
-    return pd.DataFrame(rows, columns=[name.lower() for name in head], dtype=object)
 
 
 def _chosen(names: Sequence[str]) -> list[Path]:

@@ -107,6 +107,10 @@ def pack(study: Study, chapters: dict[str, Path]) -> bytes:
     }
     if study.map:
         fields["map"] = places[study.map]
+    if study.annuity_file in places:
+        fields["settings"] = (fields.get("settings") or {}) | {
+            "annuity_table": places[study.annuity_file]
+        }
     return _zipped(
         {
             f"{study.file.stem}.yml": yaml.safe_dump(fields, allow_unicode=True).encode(),

@@ -39,7 +39,8 @@ def versions() -> dict[str, str]:
 
 def input_files(study: Study) -> list[Path]:
     tables = [file for files in study.files.values() for file in files]
-    return list(dict.fromkeys([study.file, *tables, *filter(None, [study.map])]))
+    others = (file for file in (study.map, study.annuity_file) if file and file.is_file())
+    return list(dict.fromkeys([study.file, *tables, *others]))
 
 
 def input_hashes(study: Study) -> dict[str, str]:

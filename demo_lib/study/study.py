@@ -15,6 +15,7 @@ from demo_lib.io.kinds import KINDS
 from demo_lib.io.labels.places import is_inegi
 from demo_lib.io.reading import Reading
 from demo_lib.language import Translator
+from demo_lib.mortality.regulatory import MEXICAN_TABLES
 from demo_lib.study.areas import RESERVED, Areas
 from demo_lib.study.arrays import sums
 from demo_lib.study.file import language_of, locate, read_fields, readable_sources, validate
@@ -179,6 +180,12 @@ class Study:
     def years_anywhere(self, kind: str) -> list[int]:
         """The years in which any area has rows."""
         return sorted({year for layer in self.layers(kind) for year in layer.known_years})
+
+    @property
+    def annuity_file(self) -> Path | None:
+        """The file that `annuity_table` names, unless that is a table of ours."""
+        name = self.settings.annuity_table
+        return self.file.parent / name if name and name not in MEXICAN_TABLES else None
 
     def areas_in(self, kind: str, year: int | None = None, by: Sequence[str] = ()) -> list[str]:
         """The areas that have rows of their own, in `year` or in any year."""

@@ -170,21 +170,28 @@ class Chapter(Ledger):
         self._keep()
         self._show_table(data, self._labelled(self._fill(title, values)), digits, rows)
 
-    def view(self, data: Result, digits: Digits = None, of: Any = None, rows: Any = None) -> None:
+    def view(
+        self,
+        data: Result,
+        digits: Digits = None,
+        of: Any = None,
+        rows: Any = None,
+        caption: str = "",
+    ) -> None:
         """Show a step of a calculation, rounded, and write nothing. A dict of numbers is one row.
 
-        The caption is the place, and then `of`: a year, an area or a few words. With `of=False`
-        the figures are made up, and with `of=""` they are a method's constants.
+        It is headed by the place, and then by `of`: a year, an area or a word. Figures that are not
+        the study's take a `caption` instead, or `of=False` if they are made up.
         """
         if isinstance(data, dict) and all(np.ndim(value) == 0 for value in data.values()):
             data = pd.DataFrame({name: [np.asarray(value).item()] for name, value in data.items()})
-        if of is False or of == "":
-            caption = self._words.label("Made-up figures" if of is False else "Constants")
+        if caption or of is False:
+            heading = self._words.label(caption or "Made-up figures")
         else:
-            caption = self._labelled(
+            heading = self._labelled(
                 self._fill("{place}" if of is None else "{place}, {of}", {"of": of})
             )
-        self._show_table(data, caption, digits, rows)
+        self._show_table(data, heading, digits, rows)
 
     def agree(self, by_hand: Any, library: Any, rel: float = 1e-4) -> None:
         """Say whether the library gives what was worked out by hand, to a relative tolerance."""

@@ -89,8 +89,11 @@ def test_models_of_one_population_take_frames(function, seed):
     assert_same(call(own, frame), call(own, lambda table: table))
 
 
-# A group with nobody in it has no rate and no logit, so these two leave a zero out as well.
-@each([f for f in CALLS if f not in (mortality.death_rates, mortality.fit_brass)])
+# A group with nobody in it has no rate and no logit, so these leave a zero out as well.
+NO_RATE = (mortality.death_rates, mortality.fit_brass, mortality.expectancy_interval)
+
+
+@each([f for f in CALLS if f not in NO_RATE])
 def test_a_missing_value_never_counts_as_zero(function):
     def with_value(value):
         own = {name: table.sel(area="city").to_series() for name, table in tables(0).items()}

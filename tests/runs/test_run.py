@@ -109,7 +109,9 @@ def test_an_unsupported_chapter_is_skipped_unless_it_is_named(study):
 def test_a_bare_run_gives_every_chapter_its_default_study(tmp_path):
     runs = {run.out.name: list(run.plan.chapters) for run in prepare(None, [], {}, tmp_path)}
     names = list(course.notebooks())
-    assert len(names) == 16 and runs == {"sonora": names[:8], "simulated": names[8:]}
+    on_sonora = [*names[:10], "outlook"]
+    assert len(names) == 19
+    assert runs == {"sonora": on_sonora, "simulated": [n for n in names if n not in on_sonora]}
 
 
 def test_check_and_tidy_say_what_they_understood(tmp_path):

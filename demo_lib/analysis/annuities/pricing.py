@@ -1,15 +1,18 @@
 """The life tables with which a study prices annuities, bought on 1 January after its launch."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
+from demo_lib.ages import SEXES, AgeGrid, on_grid, regroup
+from demo_lib.analysis.annuities.regulatory import study_table
 from demo_lib.analysis.forecast import MORTALITY_SERIES, has_choices, mortality_model, track_record
 from demo_lib.analysis.mortality import DEATH_RATES, life_table_rules, observed_life_tables
+from demo_lib.analysis.mortality_models import model_forecast
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.errors import warn
-from demo_lib.forecast import Forecast
 from demo_lib.forecast.schedules import GRID
 from demo_lib.mortality import life_table
 from demo_lib.mortality.annuities import annuity, annuity_deviation, cohort_rates, commutation
@@ -21,12 +24,21 @@ YOUNGEST = 20
 NEEDS = (DEATH_RATES,)
 LONGEVITY_RISK = Need(
     f"{MORTALITY_SERIES.remedy}, and `mortality_path` left at `lee_carter`",
-    lambda study: mortality_path(study) == "lee_carter" and MORTALITY_SERIES.met(study),
+    lambda study: (
+        MORTALITY_SERIES.met(study)
+        and (mortality_path(study) == "lee_carter" or bool(study.settings.annuity_model))
+    ),
 )
 
 
 def preflight(study: Study) -> None:
-    (lifetime_rates if has_choices(study) else observed_life_tables)(study)
+    chosen = has_choices(study) or study.settings.annuity_model
+    (lifetime_rates if chosen else observed_life_tables)(study)
+    if study.settings.annuity_table:
+        annuity(
+            commutation(study_table(study), study.settings.interest_rate),
+            study.settings.annuity_age,
+        )
 
 
 def mortality_path(study: Study) -> str:
@@ -39,8 +51,27 @@ def mortality_path(study: Study) -> str:
 def lifetime_rates(study: Study) -> xr.DataArray:
     """Central death rates from the launch until the youngest buyer reaches the open age.
 
-    Given rates end at the horizon and are held from there; other paths run on.
+    They follow `annuity_model` at its ages, if one is named, and `mortality_path` elsewhere.
     """
+    if not (model := study.settings.annuity_model):
+        return _path_rates(study)
+    years, own = _path_rates(study)["year"].values, model_forecast(study, model)
+    return _following(_path_rates(study), [own[sex].central(years) for sex in SEXES])
+
+
+def _following(path: xr.DataArray, modelled: list[xr.DataArray]) -> xr.DataArray:
+    """The path's rates, scaled to the modelled groups; older ages take the last one's ratio."""
+    wanted = xr.concat(modelled, path["sex"])
+    grid = AgeGrid.of(wanted)
+    own = regroup(path.rename(None), grid) / wanted["width"]
+    ratio = (wanted / own).transpose(..., "year", "sex", "age")
+    group = np.searchsorted(grid.starts, path["age"].values, side="right") - 1
+    factors = on_grid(np.where(group >= 0, ratio.values[..., group], 1.0), ratio, AgeGrid.of(path))
+    return (factors * path).clip(max=1).rename("mx")
+
+
+def _path_rates(study: Study) -> xr.DataArray:
+    """Given rates end at the horizon and are held from there; other paths run on."""
 
     def compute() -> xr.DataArray:
         years, path = _years(study, YOUNGEST), mortality_path(study)
@@ -75,18 +106,26 @@ def simulated_annuities(study: Study) -> xr.Dataset:
     `value` is its expected cost, and `deviation` the standard deviation of one life's cost.
     """
     settings, age = study.settings, study.settings.annuity_age
-    forecast: Forecast = mortality_model(study)
-    if settings.widen_bands and forecast.models:
-        forecast = replace(forecast, widening=track_record(study, "e0").widening)
-    indices = forecast.indices(_years(study, age), settings.paths, settings.seed)
     blocks = []
-    for start in range(0, settings.paths, settings.block_size):
-        mx = forecast.rates(indices.isel(path=slice(start, start + settings.block_size)))
+    for mx in _simulated_rates(study, _years(study, age)):
         table = life_table(cohort_rates(mx, age, study.launch + 1), **life_table_rules(study))
         value = annuity(commutation(table, settings.interest_rate), age)
         deviation = annuity_deviation(table, settings.interest_rate, age)
         blocks.append(xr.Dataset({"value": value, "deviation": deviation}))
     return xr.concat(blocks, "path")
+
+
+def _simulated_rates(study: Study, years: np.ndarray) -> Iterator[xr.DataArray]:
+    """Paths of death rates, a block at a time."""
+    settings, model = study.settings, study.settings.annuity_model
+    forecasts = list(model_forecast(study, model).values()) if model else [mortality_model(study)]
+    if settings.widen_bands and not model and forecasts[0].models:
+        forecasts = [replace(forecasts[0], widening=track_record(study, "e0").widening)]
+    drawn = [(own, own.indices(years, settings.paths, settings.seed)) for own in forecasts]
+    for start in range(0, settings.paths, settings.block_size):
+        block = slice(start, start + settings.block_size)
+        rates = [own.rates(indices.isel(path=block)) for own, indices in drawn]
+        yield _following(_path_rates(study).sel(year=years), rates) if model else rates[0]
 
 
 def _years(study: Study, age: int) -> np.ndarray:

@@ -1,13 +1,20 @@
 """The results of the chapter on annuities."""
 
+from typing import Any
+
 import pandas as pd
 import xarray as xr
 
 from demo_lib import plots
+from demo_lib.ages import SEXES
 from demo_lib.analysis.annuities import pricing
+from demo_lib.analysis.annuities.regulatory import study_table
 from demo_lib.analysis.shared.ledger import Ledger, Parts
-from demo_lib.mortality.annuities import annuity, commutation, insurance, net_premium
+from demo_lib.mortality.annuities import annuity, commutation, insurance, net_premium, reserves
+from demo_lib.mortality.joint_lives import joint_table, pension_with_survivor, reversionary_annuity
 from demo_lib.study import Study
+
+_TERM = 20
 
 
 def cohort_table(study: Study, out: Ledger) -> tuple[xr.Dataset, xr.Dataset]:
@@ -36,18 +43,7 @@ def commutation_columns(study: Study, out: Ledger) -> None:
 
 def contracts(study: Study, out: Ledger) -> None:
     age = study.settings.annuity_age
-    both = _both_bases(study, age)
-    prices = {
-        "Life annuity": annuity(both, age),
-        "Life annuity paid monthly": annuity(both, age, payments=12),
-        "Annuity for ten years": annuity(both, age, 10),
-        "Annuity deferred ten years": annuity(both, age, deferred=10),
-        "Whole-life insurance": insurance(both, age),
-        "Insurance for ten years": insurance(both, age, 10),
-        "Endowment at ten years": insurance(both, age, 10, endowment=True),
-        "Yearly premium for whole-life insurance": net_premium(both, age),
-    }
-    table = xr.Dataset(prices).to_dataarray("contract").to_dataset("basis")
+    table = _contract_values(_both_bases(study, age), age).to_dataset("basis")
     out.table(
         "annuity_values", table, "Present values at age {age}, for a benefit of 1", 4, age=age
     )
@@ -101,6 +97,86 @@ def longevity_risk(study: Study, out: Ledger) -> xr.Dataset:
     return simulated
 
 
+def policy_reserves(study: Study, out: Ledger) -> None:
+    """Policies of 1, bought twenty years before `annuity_age` on the cohort table."""
+    age = max(study.settings.annuity_age - _TERM, pricing.YOUNGEST)
+    columns = commutation(pricing.cohort_table(study, age), study.settings.interest_rate)
+    policies: dict[str, dict[str, Any]] = {"Whole life": {}, "Temporary": {"term": _TERM}}
+    policies["Endowment"] = {"term": _TERM, "endowment": True}
+    premiums = {name: net_premium(columns, age, **terms) for name, terms in policies.items()}
+    title = "Yearly net premiums at age {age}, for life or for twenty years"
+    out.table(
+        "net_premiums",
+        xr.Dataset(premiums).to_dataarray("contract").rename("premium"),
+        title,
+        5,
+        age=age,
+    )
+    held = {
+        name: reserves(columns, age, **terms)[..., : _TERM + 1] for name, terms in policies.items()
+    }
+    out.save(
+        "reserves", xr.Dataset(held).to_dataarray("contract").rename("reserve"), "Net reserves"
+    )
+
+
+def couples(study: Study, out: Ledger) -> None:
+    settings = study.settings
+    ages = (
+        settings.annuity_age,
+        max(settings.annuity_age - settings.spouse_age_gap, pricing.YOUNGEST),
+    )
+    tables = [
+        pricing.cohort_table(study, x).sel(sex=sex) for sex, x in zip(SEXES, ages, strict=True)
+    ]
+    title = "Annuities on a man of {his} and a woman of {hers}"
+    out.table(
+        "couple_annuities", _couple_values(study, tables, ages), title, 4, his=ages[0], hers=ages[1]
+    )
+
+
+def regulatory(study: Study, out: Ledger) -> None:
+    if not study.settings.annuity_table:
+        return
+    age, columns = (
+        study.settings.annuity_age,
+        commutation(study_table(study), study.settings.interest_rate),
+    )
+    values = _contract_values(columns, age).rename("value")
+    out.table("regulatory_values", values, "Present values on the regulatory table", 4)
+    out.finding(
+        "On the regulatory table, the life annuity costs {men:.2f} for a man and {women:.2f} "
+        "for a woman.",
+        men=values.sel(sex="male")[0],
+        women=values.sel(sex="female")[0],
+    )
+
+
+def _couple_values(study: Study, tables: list[xr.Dataset], ages: tuple[int, int]) -> pd.Series:
+    interest, share = study.settings.interest_rate, study.settings.survivor_share
+    values = {
+        name: annuity(commutation(joint_table(*tables, ages, status), interest), 0)
+        for name, status in (("While both live", "joint"), ("While either lives", "last"))
+    }
+    values["To his widow"] = reversionary_annuity(*tables, ages, interest)
+    values["His pension with her benefit"] = pension_with_survivor(*tables, ages, interest, share)
+    return pd.Series(values, dtype=float, name="value").rename_axis("contract")
+
+
+def _contract_values(columns: xr.Dataset, age: int) -> xr.DataArray:
+    prices = {
+        "Life annuity": annuity(columns, age),
+        "Life annuity paid monthly": annuity(columns, age, payments=12),
+        "Annuity for ten years": annuity(columns, age, 10),
+        "Annuity deferred ten years": annuity(columns, age, deferred=10),
+        "Whole-life insurance": insurance(columns, age),
+        "Insurance for ten years": insurance(columns, age, 10),
+        "Endowment at ten years": insurance(columns, age, 10, endowment=True),
+        "Yearly premium for whole-life insurance": net_premium(columns, age),
+    }
+    return xr.Dataset(prices).to_dataarray("contract")
+
+
 def _tables(study: Study, age: int) -> tuple[xr.Dataset, xr.Dataset]:
     return pricing.period_table(study, age), pricing.cohort_table(study, age)
 
@@ -120,4 +196,7 @@ PARTS: Parts = {
     contracts: [],
     shortfall: [],
     longevity_risk: [pricing.LONGEVITY_RISK],
+    policy_reserves: [],
+    couples: [],
+    regulatory: [],
 }

@@ -24,7 +24,7 @@ def shares(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
     history = totals_history(study)
     years = history.years[-2:]
     symptoms = measured_in(laid_out(history, study_symptoms(study)), years)
-    then, now = (symptoms.sel(year=year).to_pandas() for year in years)
+    then, now = (pd.DataFrame(symptoms.sel(year=year).to_pandas()) for year in years)
     for table, at in ((then, -2), (now, -1)):
         table.insert(0, "people", mid_year_counts(history)[:, at])
     usable = (then > 0).all(axis=1) & (now > 0).all(axis=1)

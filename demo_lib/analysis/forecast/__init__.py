@@ -13,6 +13,8 @@ from demo_lib.analysis.forecast.history import (
     MIGRATION_SERIES,
     MORTALITY_SERIES,
     migration_periods,
+    mortality_years,
+    yearly_counts,
 )
 from demo_lib.analysis.forecast.jump_off import launch_of, measure
 from demo_lib.analysis.forecast.leaders import can_project, has_rates, leader

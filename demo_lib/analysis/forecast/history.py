@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from demo_lib.ages import align_ages
 from demo_lib.analysis.base_population import (
     reconciled_deaths,
     reconciled_fertility,
 )
-from demo_lib.analysis.evaluation import population_at, population_years
+from demo_lib.analysis.evaluation import Period, population_at, population_years
 from demo_lib.analysis.fertility import given_fertility
-from demo_lib.analysis.mortality import life_table_rules
+from demo_lib.analysis.mortality import implied_deaths, life_table_rules
 from demo_lib.analysis.shared.dates import along_years
 from demo_lib.analysis.shared.events import events, exposure_year, require_whole_deaths
 from demo_lib.analysis.shared.given import given_mortality, mortality_is_given, rate_years
@@ -143,10 +144,27 @@ def _deaths_and_people(study: Study, years: Sequence[int]) -> tuple[xr.DataArray
     ):
         mx = given_mortality(study, years)
         return (mx * _MANY).rename("deaths"), xr.full_like(mx, _MANY).rename("population")
-    return reconciled_deaths(study, years) or (
+    return _counted(study, years, normal=True)
+
+
+def _counted(study: Study, years: Sequence[int], normal: bool) -> tuple[xr.DataArray, xr.DataArray]:
+    return (reconciled_deaths(study, years) if normal else None) or (
         require_whole_deaths(_events(study, "deaths", years, BY)),
         _at_risk(study, "deaths", years),
     )
+
+
+def yearly_counts(
+    study: Study, years: Sequence[int], *, normal: bool
+) -> tuple[xr.DataArray, xr.DataArray]:
+    """Each year's own deaths and people at risk, by year, sex and the ages that they share.
+
+    The deaths are as registered or, if `normal`, as reconciled. Given rates are turned into deaths.
+    """
+    if mortality_is_given(study):
+        return implied_deaths(study, [Period(year, (year,)) for year in years])
+    deaths, people = align_ages(*_counted(study, years, normal))
+    return deaths, people
 
 
 def fertility_series(study: Study, years: Sequence[int]) -> xr.DataArray:

@@ -10,6 +10,7 @@ from demo_lib.analysis.mortality.observed import (
     brass_standard_of,
     deaths_and_population,
     deaths_by_cause,
+    implied_deaths,
     infant_mortality,
     life_table_rules,
     mortality_periods,
@@ -17,4 +18,4 @@ from demo_lib.analysis.mortality.observed import (
     preflight,
     yearly_deaths,
 )
-from demo_lib.analysis.mortality.tables import years_used
+from demo_lib.analysis.mortality.tables import abridged_counts, years_used

@@ -79,7 +79,7 @@ def deaths_and_population(study: Study) -> tuple[xr.DataArray, xr.DataArray]:
     def compute() -> tuple[xr.DataArray, xr.DataArray]:
         spans = mortality_periods(study)
         if mortality_is_given(study):
-            return _implied(study, spans)
+            return implied_deaths(study, spans)
         years = sorted({year for span in spans for year in span.years})
         yearly = [events(study, "deaths", year, average=False) for year in years]
         require_whole_deaths(along_years(yearly, years))
@@ -141,7 +141,7 @@ def infant_mortality(study: Study) -> tuple[int, pd.Series, float, pd.Series]:
     return year, deaths, births, infant_rates(deaths[deaths.index >= 0], births, deaths.get(-1))
 
 
-def _implied(study: Study, spans: list[Period]) -> tuple[xr.DataArray, xr.DataArray]:
+def implied_deaths(study: Study, spans: list[Period]) -> tuple[xr.DataArray, xr.DataArray]:
     """The deaths that given rates imply, and the people at risk on the rates' own ages."""
     years = [span.year for span in spans]
     means = [given_mortality(study, span.years).mean("year") for span in spans]

@@ -1,8 +1,9 @@
 """The raw inputs of the lessons on mortality, as plain DataFrames."""
 
 import pandas as pd
+import xarray as xr
 
-from demo_lib.ages import AgeGrid
+from demo_lib.ages import AgeGrid, regroup
 from demo_lib.analysis.mortality.observed import DEATH_RATES
 from demo_lib.analysis.mortality.tables import abridged_counts
 from demo_lib.analysis.shared.needs import Need
@@ -19,11 +20,18 @@ def deaths_and_people(study: Study, sex: str, at: int = -1) -> tuple[int, pd.Dat
     """The latest year, or that in position `at`, and its groups' width `n`, deaths `D` and people
     `P`.
     """
-    deaths, people = (counts.isel(year=at).sel(sex=sex) for counts in abridged_counts(study))
+    deaths, people = (counts.isel(year=at).sel(sex=sex) for counts in _counts(study))
     return int(deaths["year"]), by_age(n=deaths["width"], D=deaths, P=people)
 
 
+def _counts(study: Study) -> list[xr.DataArray]:
+    """With the open group from 85 at most."""
+    counts = abridged_counts(study)
+    grid = AgeGrid(tuple(age for age in AgeGrid.of(counts[0]).starts if age <= 85))
+    return [regroup(own, grid) for own in counts]
+
+
 def _is_abridged(study: Study) -> bool:
-    deaths = abridged_counts(study)[0]
+    deaths = _counts(study)[0]
     grid = AgeGrid.of(deaths)
     return grid == AgeGrid.abridged(max(grid.starts[-1], 70)) and bool((deaths > 0).all())

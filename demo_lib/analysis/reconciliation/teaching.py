@@ -20,6 +20,18 @@ INFANTS = Need(
 )
 
 
+LATE_BIRTHS = Need(
+    "a `births` table with `year_occurred`, for two years in a row up to the launch",
+    lambda study: bool(study.years("births", by=("year_occurred",))) and _has_two_rows(study),
+)
+
+
+def _has_two_rows(study: Study) -> bool:
+    table = late_births(study)
+    years = table.index[-2:].tolist()
+    return len(years) == 2 and years[1] - years[0] == 1 and set(years) <= set(table.columns)
+
+
 def _has_value(study: Study, check: str) -> bool:
     own = area_history(study).checks.query(f"check == '{check}'")
     return bool(own["value"].tail(1).notna().all()) and bool(study.years("deaths"))

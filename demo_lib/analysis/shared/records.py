@@ -14,9 +14,10 @@ from demo_lib.language import Translator
 
 FORMAT = 1
 CHAPTERS = (
-    *("foundations", "evaluation", "mortality", "fertility", "migration", "reconciliation"),
-    *("base_population", "projection", "forecast", "multiregional", "regions", "municipalities"),
-    *("small_areas", "outlook", "estimates", "annuities"),
+    *("foundations", "evaluation", "mortality", "causes", "fertility", "migration"),
+    *("reconciliation", "base_population", "projection", "stable_populations", "forecast"),
+    *("mortality_models", "multiregional", "regions", "municipalities", "small_areas", "outlook"),
+    *("estimates", "annuities"),
 )
 INDICATOR_COLUMNS = ["area", "year", "sex", "indicator", "value"]
 

@@ -100,9 +100,9 @@ def _backtest(
         grid = common_grid(BROAD_AGES, *map(AgeGrid.of, [by_age, *aged.values()]))
         by_age, aged = regroup(by_age, grid), {n: regroup(t, grid) for n, t in aged.items()}
     for tables in (totals, aged) if controlled and found else ():
-        ours = tables.get(next(iter(found)))
-        for name in set(official) & set(tables) if ours is not None else ():
-            tables[name] = _scaled_like(tables[name], ours, history.parents)
+        ours = next(iter(found))
+        for name in set(official) & set(tables) if ours in tables else ():
+            tables[name] = _scaled_like(tables[name], tables[ours], history.parents or {})
     return Backtest(
         study.launch,
         year,

@@ -20,8 +20,10 @@ def three_censuses(study: Study) -> tuple[list[int], float, pd.DataFrame]:
     first = min(history.years[:-1], key=lambda year: abs(study.launch - 10 - year))
     table = pd.DataFrame({"P0": counts[first], "P1": counts[study.launch]})
     table["counted"] = test.observed.to_series()
-    parent = history.parents[featured_area(study)]
-    table = table[(table > 0).all(axis=1) & (table.index.map(history.parents) == parent)]
+    parents = history.parents or {}
+    table = table[
+        (table > 0).all(axis=1) & (table.index.map(parents) == parents[featured_area(study)])
+    ]
     total = test.totals.sel({"method": "recommended", "area": table.index.to_numpy()}).sum()
     return [first, study.launch, test.year], float(total), table
 
@@ -35,7 +37,7 @@ def unscaled(table: pd.DataFrame, years: list[int], method: str) -> pd.Series:
 
 def cohorts(study: Study, sex: str) -> tuple[str, int, pd.DataFrame]:
     """One area's name, the years between two censuses, and its closed groups `before` and `now`."""
-    code, gap = featured_area(study), cohort_gap(study)
+    code, gap = featured_area(study), cohort_gap(study) or 0
     people = census_history(study).ages.sel(area=code, sex=sex).isel(age=slice(-1))  # type: ignore[union-attr]
     table = by_age(before=people.sel(year=study.launch - gap), now=people.sel(year=study.launch))
     return study.areas.name(code), gap, table
