@@ -7,6 +7,7 @@ English lessons show their stored outputs, and the Spanish ones are run.
 import argparse
 import importlib
 import inspect
+import re
 import shutil
 import tempfile
 from collections.abc import Sequence
@@ -54,17 +55,23 @@ nb_ipywidgets_js = {}
 html_static_path, html_css_files = ["static"], ["katex/katex.min.css", "course.css"]
 html_js_files = ["katex/katex.min.js"]
 mathjax_path = "typeset.js"
-html_show_copyright = html_copy_source = False
+html_show_copyright = html_copy_source = html_show_search_summary = False
 suppress_warnings = ["toc.not_included"]
 """
 # Sphinx would fetch MathJax from the network; the report's own copy of KaTeX takes its place.
 TYPESET = """
 addEventListener("load", () => document.querySelectorAll(".math").forEach(node => {
   const source = node.textContent.trim().slice(2, -2);
-  katex.render(source, node, {displayMode: node.tagName === "DIV", throwOnError: false, strict: false});
+  const displayMode = node.tagName === "DIV";
+  katex.render(source, node, {displayMode, throwOnError: false, strict: false});
 }));
 """
-STYLE = ".cell_output table {font-size: 0.85em} .cell_output {overflow-x: auto}"
+STYLE = """
+.cell_output {overflow-x: auto}
+.cell_output table {border-collapse: collapse; font-size: 0.85em}
+.cell_output :is(td, th) {padding: 0.1em 0.6em; text-align: right; white-space: nowrap}
+.cell_output tbody tr:nth-child(odd) {background: var(--color-background-secondary)}
+"""
 LEFT_OUT = {"injected-parameters", "check", "exercise", "written"}
 
 
@@ -136,10 +143,19 @@ def _reference(name: str) -> str:
     for entry in getattr(module, "__all__", own):
         if inspect.isfunction(found := getattr(module, entry)) or inspect.isclass(found):
             kind = "class" if inspect.isclass(found) else "function"
-            parts.append(
-                f"````{{py:{kind}}} {entry}{_arguments(found)}\n```text\n{inspect.getdoc(found)}\n```\n````"
-            )
+            text = _as_markdown(inspect.getdoc(found) or "")
+            parts.append(f"````{{py:{kind}}} {entry}{_arguments(found)}\n{text}\n````")
     return "\n\n".join(parts)
+
+
+def _as_markdown(docstring: str) -> str:
+    """Examples become code, and each `argument: meaning` a paragraph."""
+    return "\n\n".join(
+        f"```pycon\n{part}\n```"
+        if part.startswith(">>>")
+        else re.sub(r"(?m)^(\w+): ", r"\n`\1`: ", re.sub(r"\n +", " ", part))
+        for part in docstring.split("\n\n")
+    )
 
 
 def _arguments(function: object) -> str:

@@ -32,19 +32,15 @@ def fit_mortality_model(
     Other dimensions get fits of their own.
 
     model: `lee_carter` (Brouhns and others 2002), with Σ bx = 1 and Σ kt = 0. `cbd` (Cairns, Blake
-    and
-        Dowd 2006), a line in age each year, for ages from about 55. `apc`, with Σ kt = 0 and cohort
-        effects that have no linear trend. `m7` (Cairns and others 2009), a parabola in age each
-        year,
-        and cohort effects without a quadratic trend. Those two need single ages.
+        and Dowd 2006), a line in age each year, for ages from about 55. `apc`, with Σ kt = 0 and
+        cohort effects that have no linear trend. `m7` (Cairns and others 2009), a parabola in age
+        each year, and cohort effects without a quadratic trend. Those two need single ages.
     link: `log` for Poisson deaths and ln m; `logit` for binomial deaths and logit q.
     clip: cohorts left out at each end by the models that have them, since they are seen too little.
 
     The result has `ax`, `bx` and `kt` (along `index`), `gc` (along `cohort`), the `predictor` on
-    the
-    link's scale, each cell's deviance `residual`, and the `deviance`, `loglik`, `parameters`,
-    `cells`
-    and `converged`. A cell that is missing, or has no people, is left out.
+    the link's scale, each cell's deviance `residual`, and the `deviance`, `loglik`, `parameters`,
+    `cells` and `converged`. A cell that is missing, or has no people, is left out.
     """
     require_choice("model", model, MODELS)
     require_choice("link", link, ("log", "logit"))

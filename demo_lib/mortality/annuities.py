@@ -174,9 +174,8 @@ def reserves(
     """The net reserve of a policy in force at each `duration`, just before the premium then due.
 
     `prospective` is future benefits less future `net_premium`s, and `retrospective` is past
-    premiums
-    less past claims, with interest and per survivor. Durations end with the term, or at the open
-    age.
+    premiums less past claims, with interest and per survivor. Durations end with the term, or at
+    the open age.
     """
     require_choice("method", method, ("prospective", "retrospective"))
     premium = net_premium(columns, age, term, endowment=endowment, paying=paying)

@@ -35,8 +35,8 @@ def arriaga(
     """The years that each age group adds to the difference in life expectancy (Arriaga 1984).
 
     A group adds the years lived in it, and those that its extra survivors live later; the open
-    group
-    only the first. `symmetric` is the mean of both directions. `rules` are `life_table` options.
+    group only the first. `symmetric` is the mean of both directions. `rules` are `life_table`
+    options.
     """
     _same_ages(first, second)
     one, two = (life_table(mx, sex, **rules | {"radix": 1.0}) for mx in (first, second))

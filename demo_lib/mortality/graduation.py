@@ -101,8 +101,7 @@ def graduation_tests(deaths: Table, exposure: Table, rates: Table, parameters: A
 
 @takes(counts=COUNTS)
 def split_counts(counts: Table, penalty: float = 10.0, *, last_age: int = 110) -> Any:
-    """Counts by single age from groups, by the penalised composite link model (Rizzi and others
-    2015).
+    """Counts by single age from groups, by a penalised composite link (Rizzi and others 2015).
 
     The log count is a cubic spline with a knot every two years, and `penalty` weighs the squared
     second differences of its coefficients against the deviance. An open group is spread up to

@@ -43,13 +43,11 @@ def lifespan_disparity(table: Any) -> Any:
 def expectancy_interval(
     deaths: Table, exposure: Table, sex: str | None = None, *, level: float = 0.95, **rules: Any
 ) -> Any:
-    """Life expectancy `ex`, its `standard_error` by Chiang (1984), and normal `lower` and `upper`
-    limits.
+    """Life expectancy `ex`, its `standard_error` by Chiang (1984), and `lower` and `upper` limits.
 
     Give the deaths and person-years of the whole period, not their yearly means. The open group's
     rate adds its own variance (Silcocks and others 2001). Only chance is measured, not faults of
-    the
-    register. Where a group has no people, the limits from that age down are missing.
+    the register. Where a group has no people, the limits from that age down are missing.
     """
     if not 0 < level < 1:
         raise InputError(f"Give `level` as a fraction, such as 0.95, not {level:g}.")

@@ -19,8 +19,7 @@ _KNOTS = (0, 1, 10, 20, 40, 70)
 @dataclass(frozen=True)
 class Topals:
     """Death `rates` at the standard's ages; the `offsets` from its log rates at each `knot`, with
-    their
-    `standard_errors`; and life expectancy `e0`, between `lower` and `upper`.
+    their `standard_errors`; and life expectancy `e0`, between `lower` and `upper`.
     """
 
     rates: Any
@@ -43,16 +42,14 @@ def topals(
     level: float = 0.8,
     **rules: Any,
 ) -> Any:
-    """Fit a standard's log rates plus a broken line to deaths by age (Gonzaga and Schmertmann
-    2016).
+    """Fit a standard's log rates plus a broken line to deaths (Gonzaga and Schmertmann 2016).
 
     The line bends at ages 0, 1, 10, 20, 40, 70 and the standard's last, and `penalty` times its
     squared steps is taken from the log-likelihood. The `standard` is by single age from 0 to an
-    open
-    group, and may be by sex. Deaths and person-years may be grouped: a closed group has the plain
-    mean
-    of its rates, and an open one that of the standard's stationary population. The interval holds
-    e0 with probability `level`, by the delta method. `rules` are `life_table` options.
+    open group, and may be by sex. Deaths and person-years may be grouped: a closed group has the
+    plain mean of its rates, and an open one that of the standard's stationary population. The
+    interval holds e0 with probability `level`, by the delta method. `rules` are `life_table`
+    options.
     """
     died, exposed = poisson.usable_cells(deaths, exposure)
     groups, grid = AgeGrid.of(died), AgeGrid.single(int(standard["age"][-1]))

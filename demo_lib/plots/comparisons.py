@@ -123,9 +123,7 @@ def ranked(
 def histogram(
     data: Data, x_label: str = "", y_label: str = "", *, quantile: float | None = None
 ) -> Figure:
-    """How the values along `path` are spread, in a panel for each other label, with a line at
-    `quantile`.
-    """
+    """The spread along `path`, in a panel for each other label, with a line at `quantile`."""
     found = split(data, "path", "series")
     figure, axes = style.canvas(list(found), share_x=False)
     handles = {}

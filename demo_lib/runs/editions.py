@@ -1,10 +1,8 @@
 """A lesson for another reader: in their language, and without what holds for its own study only.
 
 The code exists once, in the notebook. `notebooks/<language>/<name>.md` has the prose of each
-Markdown
-cell under a line `<!-- ID STAMP -->`. The stamp is made from the English, so a cell that has
-changed
-since it was translated, by us or in a user's copy, is left as it is.
+Markdown cell under a line `<!-- ID STAMP -->`. The stamp is made from the English, so a cell that
+has changed since it was translated, by us or in a user's copy, is left as it is.
 """
 
 import hashlib
@@ -24,10 +22,7 @@ CODE_MARK = "<!-- code -->"
 
 
 def adapt(notebook: dict[str, Any], *, name: str, language: str, default: bool) -> None:
-    """Translate a lesson in place.
-
-    Unless it runs on its `default` study, drop what is about that.
-    """
+    """Translate a lesson in place, and drop the notes on its `default` study if it has another."""
     cells = [c for c in notebook["cells"] if default or "default-study" not in tags(c)]
     prose = translations(name, language)
     for cell in cells:

@@ -111,7 +111,7 @@ def life_annuity(made, table="annuity_values", column="cohort"):
 
 @pytest.mark.parametrize("model", ["cbd", "m7"])
 def test_any_model_prices_an_annuity(model):
-    study = load_study("simulated", paths=100)
+    study = load_study("simulated", paths=2000)
     usual, own = (results(s, "annuities") for s in (study, study.replace(annuity_model=model)))
     assert 0 < np.abs(life_annuity(own) / life_annuity(usual) - 1).max() < 0.03
     median = own.tables["annuity_quantiles"].query("quantile == 0.5").value

@@ -18,9 +18,7 @@ def one_area(study: Study) -> tuple[str, float, pd.DataFrame]:
 
 
 def shares(study: Study) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """At each of the last two censuses, each area's percentage of its parent's `people` and
-    symptoms.
-    """
+    """At the last two censuses, each area's percentage of its parent's `people` and symptoms."""
     history = totals_history(study)
     years = history.years[-2:]
     symptoms = measured_in(laid_out(history, study_symptoms(study)), years)

@@ -25,8 +25,7 @@ WOMEN = Need(
 
 
 def births_and_women(study: Study, at: int = -1) -> tuple[int, pd.DataFrame]:
-    """The latest year, or that in position `at`, and its births `B` and women `W` at 15-19 to
-    45-49.
+    """The latest year, or that in position `at`, and its births `B` and women `W` at 15-49.
 
     Births to younger and older mothers join the nearest group. Given rates are turned into births.
     """

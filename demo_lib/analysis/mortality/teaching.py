@@ -17,9 +17,7 @@ ABRIDGED = Need(
 
 
 def deaths_and_people(study: Study, sex: str, at: int = -1) -> tuple[int, pd.DataFrame]:
-    """The latest year, or that in position `at`, and its groups' width `n`, deaths `D` and people
-    `P`.
-    """
+    """The latest year, or that in position `at`, and its widths `n`, deaths `D` and people `P`."""
     deaths, people = (counts.isel(year=at).sel(sex=sex) for counts in _counts(study))
     return int(deaths["year"]), by_age(n=deaths["width"], D=deaths, P=people)
 

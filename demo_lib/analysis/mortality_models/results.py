@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib import display, mortality, plots, ties
-from demo_lib.ages import SEXES
+from demo_lib.ages import SEXES, AgeGrid
 from demo_lib.analysis.mortality import observed_life_tables
 from demo_lib.analysis.mortality_models import schedules, series
 from demo_lib.analysis.shared.dates import projected_years
@@ -59,10 +59,12 @@ def whole_life(study: Study, out: Ledger) -> None:
     mx = (deaths / people).where((deaths > 0) & (people > deaths))
     observed = mx / (1 + mx / 2)
     fit = mortality.fit_heligman_pollard(observed)
-    curves = {"Heligman-Pollard": 1000 * fit.fitted, "Observed": 1000 * observed}
+    is_single = AgeGrid.of(schedules.latest_counts(study)[0]).step == 1
+    points = "Observed" if is_single else "Split from groups"
+    curves = {"Heligman-Pollard": 1000 * fit.fitted, points: 1000 * observed}
     out.figure(
         "heligman_pollard",
-        lambda: plots.lines(curves, _PER_1000, points="Observed", log=True),
+        lambda: plots.lines(curves, _PER_1000, points=points, log=True),
         "{place}: the law of Heligman and Pollard, {year}",
         year=deaths["year"],
     )

@@ -37,9 +37,7 @@ BACKTEST = Need(
 
 
 def counts(study: Study) -> tuple[xr.DataArray, xr.DataArray]:
-    """Deaths and people in the years of the chapter `forecast`, and the closed groups of the
-    models.
-    """
+    """Deaths and people in the years of the chapter `forecast`, at the models' closed ages."""
 
     def compute() -> tuple[xr.DataArray, xr.DataArray]:
         ages = slice(study.settings.model_first_age, study.settings.model_last_age)
@@ -111,9 +109,7 @@ def origins(study: Study) -> list[int]:
 def compare(
     deaths: xr.DataArray, people: xr.DataArray, models: list[str], starts: list[int], span: int = 30
 ) -> pd.DataFrame:
-    """A backtest of each model on `years_lived`, by sex, from each of `starts` on the `span` years
-    up to it.
-    """
+    """Each model's backtest on `years_lived`, by sex, fitted to `span` years up to each start."""
     history, frames = deaths / people.where(people > 0), []
     for model in models:
         for sex in SEXES:

@@ -9,9 +9,7 @@ from demo_lib.study import Study
 
 
 def adults(study: Study, sex: str) -> tuple[int, pd.DataFrame]:
-    """The latest life table's year, and its deaths `D` and person-years `E` in five-year groups
-    from 30.
-    """
+    """The latest life table's year, and its deaths `D` and person-years `E` in fives from 30."""
     deaths, people = (own.sel(sex=sex) for own in schedules.adult_counts(study))
     bounds = [int(age) for age in AgeGrid.of(deaths).bounds if age % 5 == 0]
     grid = AgeGrid(tuple(bounds[:-1]), bounds[-1])

@@ -34,11 +34,10 @@ class Backtest:
 
     `totals` is by method and area, and `by_age` also by sex and broad age (None if either census
     lacks them); `observed` and `observed_by_age` match them. Their `size` coordinate is the lower
-    bound of an area's class at the launch. `merged` maps each area to the one it is scored in.
-    If the methods were `controlled`, by the study's `control`, the `official` projections are
-    scaled
-    to the same totals in each parent that they cover whole.
-    `rules` counts the rules that each method applied, and `skipped` says why others did not run.
+    bound of an area's class at the launch. `merged` maps each area to the one it is scored in. If
+    the methods were `controlled`, by the study's `control`, the `official` projections are scaled
+    to the same totals in each parent that they cover whole. `rules` counts the rules that each
+    method applied, and `skipped` says why others did not run.
     """
 
     launch: int

@@ -26,9 +26,7 @@ def preflight(study: Study) -> None:
 
 
 def launch_table(study: Study, sex: str) -> pd.DataFrame:
-    """By five-year age at the launch: people `P`, years lived `Lx` of 100,000, and women's rates
-    `f`.
-    """
+    """By five-year age at the launch: people `P`, years lived `Lx` of 100,000, and rates `f`."""
     people, table = base_population(study), launch_life_tables(study).isel(year=-1).sel(sex=sex)
     last = min(85, int(people["age"][-1]), int(table["age"][-1]) // 5 * 5)
     grid = AgeGrid.five_year(last)

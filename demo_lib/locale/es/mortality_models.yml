@@ -21,3 +21,4 @@
 "{place}: residuals of the models, women": "{place}: residuos de los modelos, mujeres"
 "Mortality models": "Modelos de mortalidad"
 "Log standard error": "Error estándar del logaritmo"
+"Split from groups": "Desagregadas de los grupos"
