@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +23,10 @@ FORMULAS = {
 }
 GNM = """
 options(warn = -1); suppressMessages(library(gnm))
- a <- commandArgs(TRUE); d <- read.csv(a[1]); set.seed(1)
+a <- commandArgs(TRUE); d <- read.csv(a[1]); set.seed(1)
 d$u <- d$x - mean(unique(d$x)); d$v <- d$u^2 - mean(unique(d$u)^2)
 fit <- function() gnm(as.formula(a[2]), family = poisson, data = d, verbose = FALSE)
-times <- replicate(3, system.time(f <<- fit())[["user.self"]])
+times <- replicate(3, system.time(f <<- fit())[["elapsed"]])
 cat(min(times), deviance(f))
 """
 
@@ -51,7 +52,8 @@ def norway(first_age: int) -> list[xr.DataArray]:
 
 def against_gnm(model: str, name: str, deaths: xr.DataArray, people: xr.DataArray) -> list[Result]:
     fit = fit_mortality_model(deaths, people, model)
-    seconds = best_time(lambda: fit_mortality_model(deaths, people, model))
+    # Wall time on both sides: CPU time would count the BLAS threads that only wait.
+    seconds = best_time(lambda: fit_mortality_model(deaths, people, model), 5, time.perf_counter)
     cells = pd.DataFrame({"D": deaths.to_series(), "E": people.to_series()}).rename_axis(["t", "x"])
     cells, model, formula = (
         cells[fit["residual"].notnull().values.ravel()],
@@ -68,7 +70,7 @@ def against_gnm(model: str, name: str, deaths: xr.DataArray, people: xr.DataArra
     theirs, deviance = map(float, said.split())
     assert abs(deviance / fit["deviance"] - 1) < 1e-5
     note = (
-        f"{1000 * seconds:.0f} ms against {1000 * theirs:.0f}, {len(cells):,} cells, the same "
+        f"{1000 * seconds:.1f} ms against {1000 * theirs:.0f}, {len(cells):,} cells, the same "
         "deviance"
     )
     return [

@@ -13,7 +13,7 @@ from demo_lib.errors import InputError, listing
 
 SEXES = ("male", "female")
 
-_SEX_WORDS = {
+SEX_WORDS = {
     word: sex
     for sex, words in {
         "male": "male males men man m hombre hombres h",
@@ -22,7 +22,7 @@ _SEX_WORDS = {
     }.items()
     for word in words.split()
 }
-_AGE_WORDS = ("age", "ages", "edad", "x")
+AGE_WORDS = ("age", "ages", "edad", "x")
 _AGE_LABEL = re.compile(r"(\d+)\s*(?:[-–]\s*(\d+)|(\+))?")
 # pandas has nowhere to keep widths, so a closed last group's bounds travel in `attrs`.
 _LAST_GROUP = "last_age_group"
@@ -156,7 +156,7 @@ def _axes(table: Any, known: Labels, by_age: bool) -> list[dict[str, pd.Index]]:
 
 
 def _dimension(labels: pd.Index, known: Labels) -> str | None:
-    if str(labels.name).lower() in _AGE_WORDS:
+    if str(labels.name).lower() in AGE_WORDS:
         return "age"
     if labels.name in ("area", "year", "sex", "path", "origin", "destination"):
         return labels.name
@@ -170,7 +170,7 @@ def _dimension(labels: pd.Index, known: Labels) -> str | None:
 
 
 def _sex(label: Any) -> str | None:
-    return _SEX_WORDS.get(str(label).strip().lower())
+    return SEX_WORDS.get(str(label).strip().lower())
 
 
 def _are_ages(labels: pd.Index) -> bool:

@@ -1,6 +1,7 @@
 """Copies of the lessons for a class: without solutions, and on a study of each student's own."""
 
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,8 @@ from demo_lib.io.plain import text_table
 from demo_lib.runs import course, editions, jobs
 from demo_lib.runs.run import open_study
 
-_ASSIGNED = ("area", "launch", "horizon")
+_HEADINGS = {name: name for name in ("area", "launch", "horizon")}
+_HEADINGS |= {"estudiante": "student", "área": "area", "año base": "launch", "horizonte": "horizon"}
 _ANSWERS = {"solution", "written-solution"}
 
 
@@ -56,19 +58,22 @@ def hand_out(
 
 def read_roster(file: Path) -> dict[str, dict[str, Any]]:
     """Each `student` of a table, with the `area`, `launch` and `horizon` that it gives them."""
-    table = text_table(file)
-    known = ["student", *_ASSIGNED]
-    if odd := [name for name in table if name not in known]:
-        raise InputError(f"{file.name} has the column '{odd[0]}'. {suggestion(odd[0], known)}")
-    if "student" not in table or table.empty or (table["student"] == "").any():
+    table = text_table(file, "student", _HEADINGS)
+    if table.empty or (table["student"] == "").any():
         raise InputError(f"{file.name} needs a column `student`, with a name in every row.")
     if len(twice := table["student"][table["student"].duplicated()]):
         raise InputError(f"{file.name} names {listing(twice)} twice. Give each student one row.")
     rows = table.set_index("student").to_dict("index")
     return {
-        name: {k: int(v) if k != "area" and v.isdecimal() else v for k, v in row.items() if v}
+        name: {k: v if k == "area" else _year(v, file, name) for k, v in row.items() if v}
         for name, row in rows.items()
     }
+
+
+def _year(text: str, file: Path, student: str) -> int:
+    if not re.fullmatch(r"\d{4}([.,]0+)?", text):
+        raise InputError(f"{file.name} gives {student} the year '{text}'. Write four digits.")
+    return int(text[:4])
 
 
 def _chosen(names: Sequence[str]) -> list[Path]:

@@ -128,7 +128,23 @@ def test_a_handout_takes_its_study_along_and_refuses_what_cannot_run(tmp_path):
     assert not (tmp_path / "other").exists()
 
 
-@pytest.mark.parametrize("text", ["name\nAna", "student\nAna\nAna", "student,area\n,02"])
+def test_a_class_list_may_have_a_title_and_other_columns(tmp_path):
+    text = "Demografía I,,,\n\nEstudiante,correo,Área,launch\nAna\xa0Peña,a@b,02,2010.0\n"
+    (tmp_path / "class.csv").write_text(text, encoding="utf-8")
+    with pytest.warns(UserWarning, match="'correo'"):
+        assert read_roster(tmp_path / "class.csv") == {"Ana Peña": {"area": "02", "launch": 2010}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name\nAna",
+        "student\nAna\nAna",
+        "student,area\n,02",
+        "student,lanch\nAna,2000",
+        "student,launch\nAna,n/a",
+    ],
+)
 def test_a_faulty_class_list_is_refused(tmp_path, text):
     (tmp_path / "class.csv").write_text(text)
     with pytest.raises(InputError, match="class.csv"):

@@ -6,10 +6,13 @@ import pandas as pd
 import xarray as xr
 
 from demo_lib.ages import SEXES, as_array
+from demo_lib.ages.frames import AGE_WORDS, SEX_WORDS
 from demo_lib.errors import InputError, listing
 from demo_lib.io.plain import text_table
 from demo_lib.mortality.regulatory import MEXICAN_TABLES, mexican_table, regulatory_table
 from demo_lib.study import Study
+
+_HEADINGS = SEX_WORDS | dict.fromkeys(AGE_WORDS, "age") | {"qx": "qx", "q": "qx"}
 
 
 def study_table(study: Study) -> xr.Dataset:
@@ -29,14 +32,13 @@ def _read(file: Path) -> xr.DataArray:
 
     A comma is a decimal mark, since no figure passes 1.
     """
-    text = text_table(file).rename(columns={"edad": "age", "x": "age"})
+    text = text_table(file, "age", _HEADINGS)
     numbers = text.apply(lambda own: pd.to_numeric(own.str.replace(",", "."), errors="coerce"))
-    if "age" not in text or numbers.empty or numbers["age"].isna().any():
+    if numbers.empty or numbers["age"].isna().any():
         raise InputError(f"{file.name} needs a column `age`, with a single age in every row.")
     table = numbers.set_index("age").sort_index()
     if list(table) == ["qx"]:
         table = pd.DataFrame(dict.fromkeys(SEXES, table["qx"]))
-    qx = as_array(table) if table.shape[1] == 2 else None
-    if qx is None or set(qx.coords.get("sex", xr.DataArray([])).values) != set(SEXES):
+    if set(table) != set(SEXES):
         raise InputError(f"{file.name} needs `qx` alone beside `age`, or else `male` and `female`.")
-    return qx.sel(sex=list(SEXES))
+    return as_array(table[list(SEXES)])

@@ -357,3 +357,5 @@
 "The stable population of the launch's rates": "La población estable de las tasas del año base"
 "Held for ever, with no migration, the rates of {place} lead to growth of {rate:+.2%} a year. With fertility at replacement from {year}, the number of women would still change by {momentum:+.0%}.": "Mantenidas indefinidamente y sin migración, las tasas de {place} conducen a un crecimiento de {rate:+.2%} anual. Con fecundidad de reemplazo desde {year}, el número de mujeres aún cambiaría en {momentum:+.0%}."
 "{place}: women in another age group than the stable one (%)": "{place}: mujeres fuera de la estructura estable (%)"
+"{} gives {} the year '{}'.": "{} asigna a {} el año '{}'."
+"Write four digits.": "Escribe cuatro dígitos."

@@ -372,3 +372,5 @@
 "Read it as `{}`; or, if they are thousands, give {}.": "Léelo como `{}`; o, si son miles, indica {}."
 "its counts have three decimals, as thousands do.": "sus conteos tienen tres decimales, como las cifras en miles."
 "If they are, give {}; if not, {}.": "Si lo son, indica {}; si no, {}."
+"{} needs a column `{}`.": "{} necesita una columna `{}`."
+"The column '{}' of {} is not used.": "La columna '{}' de {} no se usa."
