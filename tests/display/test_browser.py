@@ -14,10 +14,12 @@ import nbformat
 import pandas as pd
 import pytest
 from lesson_trials import tagged
+from nbformat import v4
 from playwright.sync_api import expect, sync_playwright
 from reports import HOSTILE_NAMES
 from support import ROOT
 
+from demo_lib import display
 from demo_lib.report.page import write_report
 
 pytestmark = pytest.mark.browser
@@ -55,15 +57,26 @@ def open_offline(browser, file, width=1300):
 def test_the_lessons_show_formulas_figures_and_names_offline(browser, town_run, hostile):
     page, trouble = open_offline(browser, town_run / "lessons.html")
     assert page.locator("header h1").inner_text() == f"{hostile}: las lecciones"
-    assert hostile in page.locator("blockquote").first.inner_text()
+    assert hostile in page.locator(".output.study").inner_text()
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == len(list((town_run / "figures").iterdir())) and min(widths) > 500
+    assert len(widths) == page.locator(".output.figure").count() and min(widths) > 500
     assert page.evaluate("[...document.fonts].some(font => font.status == 'loaded')")
     expect(page.locator(".katex-display").first).to_be_visible()
     expect(page.locator(".code pre").first).to_be_hidden()
     page.locator(".katex-display").last.evaluate("formula => formula.scrollIntoView()")
     keep(page, "report_lesson")
     assert trouble == []
+
+
+def test_a_name_in_a_lesson_s_finding_stays_text(browser, hostile, tmp_path):
+    finding = v4.new_output(
+        "display_data", {"text/markdown": f"> **{display.text(hostile)} grew**"}
+    )
+    (tmp_path / "notebooks").mkdir()
+    notebook = v4.new_notebook(cells=[v4.new_code_cell(outputs=[finding])])
+    (tmp_path / "notebooks" / "00_foundations.ipynb").write_text(v4.writes(notebook), "utf-8")
+    page, trouble = open_offline(browser, write_report(tmp_path).with_name("lessons.html"))
+    assert page.locator("blockquote").inner_text() == f"{hostile} grew" and trouble == []
 
 
 def test_every_formula_of_the_course_is_typeset(browser, tmp_path):

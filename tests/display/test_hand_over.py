@@ -22,9 +22,11 @@ def test_a_run_of_one_chapter_leads_with_its_findings(town_run, hostile):
 def test_what_only_teaches_stays_in_the_lessons(town, town_run):
     drawn = {file.stem for file in (town_run / "figures").iterdir()}
     results = set(demo_lib.results(demo_lib.load_study(town), "foundations").figures)
-    assert results < drawn
+    assert drawn - results == {"lexis_diagram", "pyramid_through_time"} and results < drawn
     assert (town_run / "report.html").read_text("utf-8").count("<img") == len(results)
-    assert (town_run / "lessons.html").read_text("utf-8").count("<img width") == len(drawn)
+    shown = (town_run / "notebooks" / "00_foundations.ipynb").read_text("utf-8")
+    images = (town_run / "lessons.html").read_text("utf-8").count("<img width")
+    assert images == shown.count('"image/png": "') > len(drawn - results)
 
 
 def test_csv_columns_stay_in_english(town_run):

@@ -20,7 +20,9 @@ def test_a_new_study_runs_as_it_is_and_is_never_overwritten(tmp_path):
     assert "already holds" in demolib("new", tmp_path / "mi año", status=2).stderr
     notebooks = tmp_path / "mi año" / "notebooks"
     assert "../study.yml" in (notebooks / "02_mortality.ipynb").read_text(encoding="utf-8")
-    assert (notebooks / "start.ipynb").read_text(encoding="utf-8").count(".ipynb)") == 16
+    start = (notebooks / "start.ipynb").read_text(encoding="utf-8")
+    lessons = list(notebooks.glob("[0-9]*.ipynb"))
+    assert len(lessons) == 29 and all(f"{file.name})" in start for file in lessons)
     demolib("run", "mi año", "--notebooks", notebooks, "--out", "out", cwd=tmp_path)
     assert {"evaluation", "migration", "projection"} < set(
         manifest(tmp_path / "out")["chapters"]["run"]

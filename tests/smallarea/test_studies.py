@@ -109,7 +109,9 @@ def test_a_later_split_is_merged_and_official_figures_are_scored(study):
     assert "Ny" not in small_areas.small_area_projection(given).population["area"]
     test = small_areas.backtest(given, ["linear"])
     errors = percentage_error(test.totals, test.observed).to_pandas()
-    assert errors.loc["official: whole"].to_dict() == pytest.approx({"Ås": 10, "Bø": 0, "Os": -50})
+    scale = 6700 / (1430 + 4500 + 400)  # a series of all the areas gets the methods' control
+    whole = {"Ås": 110 * scale - 100, "Bø": 100 * scale - 100, "Os": 50 * scale - 100}
+    assert errors.loc["official: whole"].to_dict() == pytest.approx(whole)
     assert errors.loc["official: part"].dropna().to_dict() == pytest.approx({"Ås": 0})
     assert errors.loc["linear", "Os"] == pytest.approx(-12.5, abs=0.1)
 
