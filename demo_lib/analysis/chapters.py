@@ -1,7 +1,7 @@
 """The chapters by name: what each needs of a study, and its results."""
 
 import importlib
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,7 +12,7 @@ import pandas as pd
 
 from demo_lib.analysis.shared.ledger import Ledger, Part, Parts, new_record
 from demo_lib.analysis.shared.needs import missing
-from demo_lib.analysis.shared.records import CHAPTERS, indicator_table
+from demo_lib.analysis.shared.records import CHAPTERS, Record, indicator_table
 from demo_lib.errors import InputError, listening, require_choice
 from demo_lib.language import Translator
 from demo_lib.study import Study, load_study
@@ -69,12 +69,17 @@ def filled_ledger(study: Study, chapter: str) -> Ledger:
     return ledger
 
 
-def enter_results(study: Study, ledger: Ledger, done: Collection[Part] = ()) -> None:
-    """Enter each part of the ledger's chapter that the study allows, but for those `done`."""
+def enter_results(study: Study, ledger: Ledger, done: Mapping[Part, Record] | None = None) -> None:
+    """Enter each part of the ledger's chapter that the study allows, in the chapter's order.
+
+    A part that is `done` is not run again: what it added to the record is moved to its place.
+    """
     for part, needs in _parts(ledger.record.chapter).items():
         if remedies := missing(study, needs):
             ledger.record.skipped += [remedies] * (remedies not in ledger.record.skipped)
-        elif part not in done:
+        elif done and part in done:
+            ledger.record.move_last(done[part])
+        else:
             part(study, ledger)
 
 

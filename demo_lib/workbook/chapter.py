@@ -73,7 +73,7 @@ class Chapter(Ledger):
             study, Record(log.record.chapter) if example else log.record, log.translator
         )
         self._log = log
-        self._shown: set[Part] = set()
+        self._shown: dict[Part, Record] = {}
         self._results: set[str] = set()
         self._examples: dict[str, Study] = {}
         self.is_example = example
@@ -122,10 +122,13 @@ class Chapter(Ledger):
 
     def show(self, part: Part) -> Any:
         """Show one of the parts in the chapter's `results` module, and return what it returns."""
-        self._shown.add(part)
-        before = set(self._entered())
+        record, before = self.record, set(self._entered())
+        findings, indicators = len(record.findings), len(record.indicators)
         shown = part(self.study, self)
         self._results |= set(self._entered()) - before
+        added = Record(record.chapter, findings=record.findings[findings:])
+        added.indicators = record.indicators[indicators:]
+        self._shown.setdefault(part, added)
         return shown
 
     def write_results(self) -> None:

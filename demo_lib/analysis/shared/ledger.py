@@ -10,10 +10,7 @@ import xarray as xr
 
 from demo_lib import display
 from demo_lib.analysis.shared.needs import Need
-from demo_lib.analysis.shared.records import (
-    INDICATOR_COLUMNS,
-    Record,
-)
+from demo_lib.analysis.shared.records import INDICATOR_COLUMNS, Record, indicator_key
 from demo_lib.analysis.shared.tidy import Digits, Result, as_table, require_sound, tidy
 from demo_lib.io.writing import write_csv
 from demo_lib.language import Translator
@@ -99,8 +96,7 @@ class Ledger:
             frame = frame[INDICATOR_COLUMNS].astype({"year": int, "value": float})
             require_sound(name, frame, blanks=False)
             both = [*self.record.indicators, *frame.to_dict("records")]
-            latest = {tuple(row[key] for key in INDICATOR_COLUMNS[:-1]): row for row in both}
-            self.record.indicators = list(latest.values())
+            self.record.indicators = list({indicator_key(row): row for row in both}.values())
 
     def figure(self, name: str, figure: Drawing, title: str, /, **values: Any) -> None:
         """A figure for `figures/<name>.png`, or a function that draws it when it is wanted."""

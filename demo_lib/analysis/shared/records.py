@@ -56,6 +56,12 @@ class Record:
         template = words.label("{study}: area {area}, launch {launch}, horizon {horizon}.")
         return template.format(**vars(self))
 
+    def move_last(self, some: "Record") -> None:
+        """Put those of the findings and indicators that `some` has after all the others."""
+        keys = set(map(indicator_key, some.indicators))
+        self.findings.sort(key=lambda finding: finding in some.findings)
+        self.indicators.sort(key=lambda row: indicator_key(row) in keys)
+
     def write(self, out: Path) -> None:
         (out / "chapters").mkdir(parents=True, exist_ok=True)
         content = json.dumps(asdict(self), ensure_ascii=False, indent=1)
@@ -76,6 +82,10 @@ def read_records(out: Path) -> dict[str, Record]:
 
 def chapter_title(name: str) -> str:
     return name.replace("_", " ").capitalize()
+
+
+def indicator_key(row: dict[str, Any]) -> tuple[Any, ...]:
+    return tuple(row[column] for column in INDICATOR_COLUMNS[:-1])
 
 
 def indicator_table(records: Iterable[Record]) -> pd.DataFrame:
