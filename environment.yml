@@ -29,7 +29,7 @@ dependencies:
   - shapely>=2.0.4
   - statsmodels>=0.14.6
   - typer>=0.16
-  - xarray>=2025.6
+  - xarray>=2026.1
   - xlrd>=2.0.1
   - xlsxwriter>=3.2
   - pip
