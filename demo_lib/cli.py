@@ -97,10 +97,12 @@ def _perform(runs: list[Any], workers: int | None) -> None:
     from demo_lib.runs.run import perform
 
     for each in runs:
-        tell(f"{each.study.name}: running {', '.join(each.plan.chapters)}")
+        tell(
+            f"{each.study.name}: running {', '.join(each.plan.chapters)}", names=each.plan.chapters
+        )
         for name, remedies in each.plan.skipped.items():
             needs = "; ".join(map(Translator(each.study.settings.language).message, remedies))
-            tell(f"  {name} is skipped: it needs {needs}.")
+            tell(f"  {name} is skipped: it needs {needs}.", names=[name])
     with terminal.bars() as bars:
         doubts = perform(runs, _workers(workers), bars.update)
     for each, own in zip(runs, doubts, strict=True):

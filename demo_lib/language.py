@@ -75,9 +75,9 @@ class Translator:
             return "; ".join(map(self.message, needs))
         own = sentences(text)
         for pattern, fields, target, length, clue in _patterns(self.language, self._chapter, ".*?"):
-            # A template of one sentence must not swallow several.
-            fits = clue in text and (len(own) == 1 or length > 1)
-            if fits and (found := pattern.fullmatch(text)):
+            found = pattern.fullmatch(text) if clue in text else None
+            # A template of one sentence must not swallow several, unless it only introduces them.
+            if found and (len(own) == 1 or length > 1 or _introduces(found, own[0])):
                 parts = [
                     part if _is_quoted(text, found.start(at)) else self.message(part)
                     for at, part in enumerate(found.groups(), 1)
@@ -199,6 +199,13 @@ def _fill(template: str, fields: list[str], values: list[str]) -> str:
         return _Agreeing().format_field(text, words) if "|" in words else text
 
     return _FIELD.sub(value, template)
+
+
+def _introduces(found: re.Match[str], first_sentence: str) -> bool:
+    """Whether a template ends in a colon and a field, which starts in the first sentence."""
+    start, end = found.span(found.re.groups)
+    text = found.string
+    return end == len(text) and start < len(first_sentence) and text[:start].endswith(": ")
 
 
 def _is_quoted(text: str, at: int) -> bool:

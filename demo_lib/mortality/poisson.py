@@ -139,9 +139,8 @@ def convergence(converged: np.ndarray, table: xr.DataArray, kept: np.ndarray) ->
 def named(table: xr.DataArray, rows: np.ndarray) -> str:
     labels = [table.get_index(dim) for dim in table.dims[:-1]]
     places = zip(*np.unravel_index(np.flatnonzero(rows), table.shape[:-1]), strict=True)
-    return listing(
-        "/".join(str(own[i]) for own, i in zip(labels, at, strict=True)) for at in places
-    )
+    keys = ("/".join(str(own[i]) for own, i in zip(labels, at, strict=True)) for at in places)
+    return listing(f"`{key}`" for key in keys)
 
 
 def _information(expected: Floats, slopes: Floats) -> Floats:

@@ -204,7 +204,10 @@ def _text(value: Any, column: Any, words: Translator) -> str:
     if pd.api.types.is_bool(value):
         return words.label("yes" if value else "no")
     text = unguarded(str(value))
-    return text if column in NAMES else words.label(text)
+    if column in NAMES:
+        return text
+    spaced = text.replace("_", " ")
+    return words.label(spaced if not words.knows(text) and words.knows(spaced) else text)
 
 
 def _number_format(values: pd.Series) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -31,12 +31,13 @@ def speak(language: str) -> None:
     _LANGUAGE.set(language)
 
 
-def tell(text: str, console: Console = out, *, lead: str = "") -> None:
-    """Say sentences in the study's language, after a `lead` such as "Error"."""
+def tell(text: str, console: Console = out, *, lead: str = "", names: Collection[str] = ()) -> None:
+    """Say sentences in the study's language, after a `lead` such as "Error". `names` stay."""
     if (language := _LANGUAGE.get()) != "en":
         from demo_lib.language import Translator
 
-        words, indent = Translator(language, "report"), text[: len(text) - len(text.lstrip())]
+        words = Translator(language, "report", names)
+        indent = text[: len(text) - len(text.lstrip())]
         first, blank, rest = lead.partition(" ")
         lead, text = words.label(first) + blank + rest, indent + words.message(text.strip())
     say(f"{lead}: {text}" if lead else text, console)
@@ -61,7 +62,7 @@ class Bars:
             self._tasks[name] = self._progress.add_task(name)
         self._progress.update(self._tasks[name], completed=done, total=total or None)
         if done == total > 0 and not out.is_terminal:
-            tell(f"{name}: done")
+            tell(f"{name}: done", names=[name] if name.isidentifier() else [])
 
 
 class Download:

@@ -63,6 +63,12 @@ def test_a_finished_sentence_is_matched_to_its_template():
             "a.csv: se omiten las cifras de año no especificado. "
             "Añade el año de registro para conservarlas.",
         ),
+        (
+            "In the forecast for 02: Some years have no deaths or no people at ages 7, 8. "
+            "Those rates are drawn from the other years, to less than half a death.",
+            "En el pronóstico de 02: Algunos años no tienen defunciones o población en las edades "
+            "7, 8. Esas tasas se toman de los demás años, sin llegar a media defunción.",
+        ),
     ],
 )
 def test_the_parts_of_a_warning_are_translated_too(english, spanish):

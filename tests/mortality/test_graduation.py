@@ -178,7 +178,7 @@ def test_zeros_and_gaps_give_a_right_answer_or_a_refusal(name):
     with pytest.raises(InputError, match="needs deaths"):
         fit(0 * deaths, people)
     both = ADULTS.array([deaths, 0 * deaths], area=["town", "hamlet"])
-    with pytest.warns(DataWarning, match="no fit for hamlet"):
+    with pytest.warns(DataWarning, match="no fit for `hamlet`"):
         found = fit(both, people)
     assert_allclose(found.sel(area="town"), whole, rtol=1e-6)
     assert found.sel(area="hamlet").isnull().all()

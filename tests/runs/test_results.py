@@ -12,6 +12,8 @@ from studies import small_study
 from demo_lib import DataWarning, InputError, load_study, results
 from demo_lib.analysis.mortality import observed_life_tables
 from demo_lib.analysis.shared.records import CHAPTERS, read_records
+from demo_lib.display import heading
+from demo_lib.language import Translator
 from demo_lib.runs import course
 
 
@@ -34,6 +36,10 @@ def test_report_writes_what_run_writes(study, tmp_path):
         assert record.findings == lessons[name].findings
         assert set(record.warnings) <= set(lessons[name].warnings)
         assert record.figures.items() <= lessons[name].figures.items()
+        spanish = Translator("es", name)
+        for table in record.tables:
+            columns = pd.read_csv(tmp_path / "report" / "tables" / f"{table}.csv", nrows=0)
+            assert [c for c in columns if not spanish.knows(heading(c, str))] == []
 
 
 def test_report_has_its_own_folder_and_holds_what_a_script_gets(tmp_path):

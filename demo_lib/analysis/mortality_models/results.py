@@ -104,9 +104,8 @@ def models(study: Study, out: Ledger) -> None:
         strict=True,
     ):
         own = residuals.sel(sex=sex, drop=True).clip(-4, 4)
-        out.figure(
-            f"model_residuals_{sex}", partial(plots.heatmap, own, "Residual", centre=0), title
-        )
+        draw = partial(plots.heatmap, own, "Deviance residual", centre=0)
+        out.figure(f"model_residuals_{sex}", draw, title)
 
 
 def forecasts(study: Study, out: Ledger) -> None:

@@ -259,6 +259,7 @@
 "{name}: the runs compared": "{name}: comparación de las corridas"
 "Low and high are the ends of the 80% range at the horizon.": "Inferior y superior son los límites del intervalo de 80% en el horizonte."
 "{}: done": "{}: listo"
+"report and spreadsheet": "informe y hoja de cálculo"
 "`--recode {}` is not understood.": "No se entiende `--recode {}`."
 "Write COLUMN=CODE:LABEL,CODE:LABEL.": "Escribe COLUMNA=CLAVE:ETIQUETA,CLAVE:ETIQUETA."
 "a `census` by sex and single age up to 89": "un cuadro `census` por sexo y edad desplegada hasta los 89 años"

@@ -22,3 +22,7 @@
 "Mortality models": "Modelos de mortalidad"
 "Log standard error": "Error estándar del logaritmo"
 "Split from groups": "Desagregadas de los grupos"
+"Force": "Fuerza"
+"Deviance residual": "Residuo de devianza"
+"apc": "APC"
+"cbd": "CBD"

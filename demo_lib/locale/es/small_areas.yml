@@ -172,3 +172,6 @@ needs births and deaths for every area: necesita nacimientos y defunciones de ca
 needs deaths in five-year groups up to age 55 or more: necesita defunciones en grupos quinquenales hasta los 55 años o más
 needs censuses in five-year groups up to age 55 or more: necesita censos en grupos quinquenales hasta los 55 años o más
 "needs an earlier census by sex and age, 5, 10, 15 or 20 years before": "necesita un censo por sexo y edad de 5, 10, 15 o 20 años antes"
+"recent": "reciente"
+"earlier": "anterior"
+"small": "área pequeña"

@@ -8,3 +8,4 @@
 "Generation years": "Duración de la generación"
 "Damping ratio": "Razón de amortiguamiento"
 "From age": "Edad de origen"
+"Distance": "Distancia"
