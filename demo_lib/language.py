@@ -116,7 +116,7 @@ class Translator:
             return self._entries[text]
         if not _WORD.search(_FIELD.sub("", text)):
             return text
-        for variant in (text, text[0].swapcase() + text[1:]):
+        for variant in (text, text[0].swapcase() + text[1:], text.lower().replace(" ", "_")):
             if target := self._entries.get(variant) or self._with_numbers(variant):
                 return target if variant == text else _cased_like(text, target)
         parts = [self._label(part) for part in text.split(", ")] if ", " in text else [None]

@@ -31,7 +31,12 @@ def test_translations_are_text_with_no_field_of_their_own(file):
 
 @pytest.mark.parametrize(
     ("english", "spanish"),
-    [("male", "hombres"), ("Census 2020", "Censo 2020"), ("Census, Female", "Censo, Mujeres")],
+    [
+        ("male", "hombres"),
+        ("Census 2020", "Censo 2020"),
+        ("Census, Female", "Censo, Mujeres"),
+        ("Census coverage", "Cobertura censal"),
+    ],
 )
 def test_labels(english, spanish):
     assert Translator("es").label(english) == spanish
