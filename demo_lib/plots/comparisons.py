@@ -124,11 +124,11 @@ def histogram(
     data: Data, x_label: str = "", y_label: str = "", *, quantile: float | None = None
 ) -> Figure:
     """The spread along `path`, in a panel for each other label, with a line at `quantile`."""
-    found = split(data, "path", "series")
+    found = split(data, "path", None)[""]
     figure, axes = style.canvas(list(found), share_x=False)
     handles = {}
     for panel, series in zip(axes, found.values(), strict=True):
-        values = next(iter(series.values())).dropna()
+        values = series.dropna()
         panel.hist(values, bins=30, color=style.GREEN, edgecolor="white", linewidth=0.4)
         if quantile is not None:
             line = panel.axvline(values.quantile(quantile), color=style.INK, linestyle="--")

@@ -56,6 +56,15 @@ def test_a_fan_draws_the_quantiles_of_its_paths():
     assert {"95% interval", "80% interval"} <= texts(figure)
 
 
+def test_a_histogram_has_a_named_panel_for_each_sex():
+    costs = xr.DataArray(
+        [np.arange(101.0), 200 + np.arange(101.0)], {"sex": list(SEXES)}, ["sex", "path"]
+    )
+    panels = plots.histogram(costs, quantile=0.9).axes
+    assert [panel.get_title().lower() for panel in panels] == list(SEXES)
+    assert [panel.lines[0].get_xdata()[0] for panel in panels] == [90, 290]
+
+
 def test_scatter_pairs_by_label():
     points = plots.scatter(NAMES, 2 * NAMES[::-1]).axes[0].collections[0].get_offsets()
     assert points[:, 1].tolist() == (2 * points[:, 0]).tolist()
