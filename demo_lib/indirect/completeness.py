@@ -15,7 +15,7 @@ from demo_lib.ages import AgeGrid, Floats, Table, on_grid, regroup
 from demo_lib.ages.inputs import BY_AGE, COUNTS, LABELLED, takes
 from demo_lib.errors import InputError, require_choice
 from demo_lib.migration import rogers_castro
-from demo_lib.mortality.probabilities import USUAL_SLOPE
+from demo_lib.mortality.probabilities import USUAL_SLOPE, from_age_on
 
 Ages = tuple[int, int] | str
 _LINES = ("sd-ratio", "total-least-squares", "least-squares")
@@ -64,7 +64,10 @@ def brass_growth_balance(
     It assumes a stable, closed population, so falling fertility or migration misleads it.
     """
     (people, died), template = _in_fives(population, deaths)
-    x, y = _divide(_above(died), _above(people)), _divide(_entries(people, people), _above(people))
+    x, y = (
+        _divide(from_age_on(died), from_age_on(people)),
+        _divide(_entries(people, people), from_age_on(people)),
+    )
     return _balance(x, y, ages, line, 0.0, template)
 
 
@@ -167,10 +170,6 @@ def _beside(value: Any, template: xr.DataArray) -> Any:
     return value.broadcast_like(rest).transpose(*rest.dims).values
 
 
-def _above(counts: Floats) -> Floats:
-    return np.cumsum(counts[..., ::-1], axis=-1)[..., ::-1]
-
-
 def _divide(top: Floats, bottom: Floats) -> Floats:
     return top / np.where(bottom > 0, bottom, np.nan)
 
@@ -184,9 +183,9 @@ def _entries(first: Floats, second: Floats) -> Floats:
 
 def _points(counts: list[Floats], years: float) -> tuple[Floats, Floats]:
     first, second, deaths, migrants = counts
-    lived = years * np.sqrt(_above(first) * _above(second))
-    gained = years * _entries(first, second) - _above(second - first - migrants)
-    return _divide(_above(deaths), lived), _divide(gained, lived)
+    lived = years * np.sqrt(from_age_on(first) * from_age_on(second))
+    gained = years * _entries(first, second) - from_age_on(second - first - migrants)
+    return _divide(from_age_on(deaths), lived), _divide(gained, lived)
 
 
 def _ranges(ages: Ages, groups: int) -> list[slice]:

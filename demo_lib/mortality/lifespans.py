@@ -27,12 +27,13 @@ def lifespan_disparity(table: Any) -> Any:
     grid, alive = AgeGrid.of(template), np.where(lx > 0, lx, np.nan)
     lost = ex + ax / grid.widths * np.diff(ex, append=0)
     age = np.array(grid.starts) + ax
-    mean = from_age_on(dx * age) / alive
+    ages_lived, e_dagger = from_age_on(dx * age), from_age_on(dx * lost) / alive
+    mean = ages_lived / alive
     # Ages at death rise, so each pair is counted once, from its younger member.
-    distances = from_age_on(dx * (from_age_on(dx * age) - age * from_age_on(dx)))
+    distances = from_age_on(dx * (ages_lived - age * from_age_on(dx)))
     columns = {
-        "e_dagger": from_age_on(dx * lost) / alive,
-        "entropy": from_age_on(dx * lost) / alive / ex,
+        "e_dagger": e_dagger,
+        "entropy": e_dagger / ex,
         "sd": np.sqrt(np.maximum(from_age_on(dx * age**2) / alive - mean**2, 0)),
         "gini": distances / alive**2 / ex,
     }

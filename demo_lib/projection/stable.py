@@ -11,6 +11,7 @@ from demo_lib.ages import AgeGrid, Floats, Table, as_array, regroup
 from demo_lib.ages.inputs import COLUMNS, FERTILITY, RATES, columns_of, reads, takes
 from demo_lib.errors import InputError, listing
 from demo_lib.fertility import spread_fertility
+from demo_lib.mortality.probabilities import from_age_on
 from demo_lib.projection.step import cohort_step
 
 
@@ -85,7 +86,7 @@ def stable_population(leslie: xr.DataArray | pd.DataFrame) -> Stable:
             "With so few births, the open group would outlast all the others. Open it later."
         )
     shares = reached / factor[..., None] ** steps
-    to_come = np.cumsum((births * shares)[..., ::-1], axis=-1)[..., ::-1] / factor[..., None]
+    to_come = from_age_on(births * shares) / factor[..., None]
     value = np.divide(to_come, shares, out=np.zeros_like(shares), where=shares > 0)
     shares[..., -1] /= 1 - staying / factor
     step = AgeGrid.of(template).widths[0]

@@ -9,7 +9,7 @@ from typing import Any
 
 from demo_lib import display
 from demo_lib.analysis.chapters import filled_ledger
-from demo_lib.analysis.shared.records import read_records, write_indicators
+from demo_lib.analysis.shared.records import write_indicators
 from demo_lib.bundle import DATA
 from demo_lib.errors import InputError, RunError
 from demo_lib.runs import course, manifest
@@ -151,7 +151,7 @@ def hand_over(run: Run, stage: Path) -> dict[str, Any]:
     write_indicators(stage)
     write_spreadsheet(folder)
     write_report(folder, skipped=plan.skipped, warnings=plan.warnings)
-    raised = [warning for record in read_records(stage).values() for warning in record.warnings]
+    raised = [warning for record in folder.records.values() for warning in record.warnings]
     return {
         "chapters": {"run": list(plan.chapters), "skipped": plan.skipped},
         "warnings": list(dict.fromkeys([*plan.warnings, *raised])),

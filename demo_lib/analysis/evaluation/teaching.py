@@ -7,7 +7,7 @@ from demo_lib.analysis.evaluation.children import registers
 from demo_lib.analysis.evaluation.correction import census_growth
 from demo_lib.analysis.evaluation.tables import census_years, nearest_launch, register_years
 from demo_lib.analysis.shared.needs import Need
-from demo_lib.analysis.shared.tidy import by_age, in_fives
+from demo_lib.analysis.shared.tidy import as_columns, by_age, in_fives
 from demo_lib.census.children import triangles
 from demo_lib.study import Study
 
@@ -38,7 +38,7 @@ def facts(study: Study, year: int) -> pd.DataFrame:
     unknown = study.counts("census", year) - study.counts("census", year, prorate=False)
     day = study.census_date(year)
     columns = {"unknown": unknown.sum("age").clip(min=0), "r": census_growth(study, year)}
-    table = pd.DataFrame({name: column.to_series() for name, column in columns.items()})
+    table = as_columns(columns)
     return table.assign(days=(day.replace(year=year, month=6, day=30) - day).days)
 
 

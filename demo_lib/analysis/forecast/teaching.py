@@ -8,6 +8,7 @@ from demo_lib.analysis.forecast.rates import fertility_history, mortality_histor
 from demo_lib.analysis.forecast.stochastic import stochastic_projection
 from demo_lib.analysis.shared.given import given_mortality, mortality_is_given
 from demo_lib.analysis.shared.needs import Need
+from demo_lib.analysis.shared.tidy import as_columns
 from demo_lib.fertility import total_fertility
 from demo_lib.mortality import life_expectancy, life_table
 from demo_lib.study import Study
@@ -53,7 +54,7 @@ def one_path(study: Study, path: int) -> pd.DataFrame:
     own = stochastic_projection(study).isel(path=path)
     columns = {"e0": own["e0"].sel(sex="female"), "TFR": own["tfr"]}
     columns |= {name: own[name] for name in ("births", "deaths", "migrants")}
-    return pd.DataFrame({name: column.to_series() for name, column in columns.items()})
+    return as_columns(columns)
 
 
 def all_paths(study: Study) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from demo_lib.analysis.mortality import observed_life_tables
 from demo_lib.analysis.mortality_models import schedules, series
 from demo_lib.analysis.shared.dates import projected_years
 from demo_lib.analysis.shared.ledger import Ledger, Parts
+from demo_lib.analysis.shared.tidy import as_columns
 from demo_lib.errors import listening
 from demo_lib.mortality.laws import LawFit
 from demo_lib.study import Study
@@ -170,8 +171,7 @@ def cohort_effects(study: Study, out: Ledger) -> None:
 
 def _estimates(fit: LawFit) -> pd.DataFrame:
     columns = {"estimate": fit.parameters, "standard_error": fit.standard_errors}
-    table = pd.DataFrame({name: own.to_series() for name, own in columns.items()})
-    return table.join(fit.converged.to_series().rename("converged"))
+    return as_columns(columns).join(fit.converged.to_series().rename("converged"))
 
 
 def _by_sex(tables: list[xr.DataArray]) -> xr.DataArray:

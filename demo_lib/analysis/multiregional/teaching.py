@@ -4,6 +4,7 @@ import pandas as pd
 
 from demo_lib.analysis.multiregional.internal import transitions
 from demo_lib.analysis.multiregional.projected import multiregional_projection
+from demo_lib.analysis.shared.tidy import as_columns
 from demo_lib.study import Study
 
 
@@ -28,4 +29,4 @@ def one_cohort(study: Study, sex: str, age: int) -> pd.DataFrame:
         "N2": net.sel(age=age + 1),
         "projected": result.population.sel(year=study.launch + 1, sex=sex, age=age + 1),
     }
-    return pd.DataFrame({name: column.to_series() for name, column in columns.items()})
+    return as_columns(columns)

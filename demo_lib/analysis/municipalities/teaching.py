@@ -7,6 +7,7 @@ from demo_lib.analysis.municipalities.projected import (
     municipal_inputs,
     municipal_projection,
 )
+from demo_lib.analysis.shared.tidy import as_columns
 from demo_lib.study import Study
 
 
@@ -45,5 +46,5 @@ def one_cohort(study: Study, sex: str, age: int) -> tuple[float, pd.DataFrame]:
         "D": result.differentials.sel(area=people["area"].values, sex=sex, age=age),
         "projected": result.population.sel(area=people["area"].values).sel(later),
     }
-    table = pd.DataFrame({name: column.to_series() for name, column in columns.items()})
+    table = as_columns(columns)
     return float(inputs.control.sel(later)), table

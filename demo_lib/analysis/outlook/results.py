@@ -12,6 +12,7 @@ from demo_lib.analysis.outlook.bands import indicator_rows, outlook_bands
 from demo_lib.analysis.outlook.central import COMPONENTS, INNER_AREAS, central_outlook
 from demo_lib.analysis.outlook.cohorts import own_cohorts
 from demo_lib.analysis.outlook.counts import level_counts
+from demo_lib.analysis.shared.dates import shown_years
 from demo_lib.analysis.shared.ledger import Ledger, Parts
 from demo_lib.analysis.shared.territory import shapes_for
 from demo_lib.errors import listening
@@ -40,8 +41,8 @@ def answer(study: Study, out: Ledger) -> pd.DataFrame:
     table = (
         own.sel(quantile=[0.1, 0.5, 0.9]).to_pandas().set_axis(["low", "outlook", "high"], axis=1)
     )
-    out.table("outlook_totals", table, "The outlook, with its 80% band", 0, _shown(study))
-    out.indicators(population=own.sel(quantile=0.5, year=_shown(study), drop=True))
+    out.table("outlook_totals", table, "The outlook, with its 80% band", 0, shown_years(study))
+    out.indicators(population=own.sel(quantile=0.5, year=shown_years(study), drop=True))
     low, middle, high = table.iloc[-1]
     out.finding(
         "{place} goes from {first:,.0f} people in {launch} to {middle:,.0f} in {horizon}, with an "
@@ -90,7 +91,7 @@ def assumptions(study: Study, out: Ledger) -> None:
         women=assumed.e0.values[[0, -1], 1],
         tfr=assumed.tfr.values[[0, -1]],
     )
-    later = _shown(study)[1:]
+    later = shown_years(study)[1:]
     out.indicators(e0=assumed.e0.sel(year=later), tfr=assumed.tfr.sel(year=later))
     if is_replaced(study):
         _say_replaced(study, out)
@@ -245,10 +246,6 @@ def _say_replaced(study: Study, out: Ledger) -> None:
         horizon=study.horizon,
         total=usual[-1].sum(),
     )
-
-
-def _shown(study: Study) -> list[int]:
-    return sorted({*range(study.launch, study.horizon, 5), study.horizon})
 
 
 PARTS: Parts = {

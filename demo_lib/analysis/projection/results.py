@@ -9,6 +9,7 @@ from demo_lib.analysis.forecast import trend_fertility, trend_mortality
 from demo_lib.analysis.outlook import say_distance
 from demo_lib.analysis.projection import checks, projected
 from demo_lib.analysis.projection.assumed import Assumptions
+from demo_lib.analysis.shared.dates import shown_years
 from demo_lib.analysis.shared.ledger import Ledger, Parts
 from demo_lib.errors import listening
 from demo_lib.scoring import percentage_error
@@ -35,7 +36,7 @@ def assumptions(study: Study, out: Ledger) -> Assumptions:
     men, women = (assumed.e0.sel(sex=sex, drop=True) for sex in ("male", "female"))
     table = {"e0_men": men, "e0_women": women, "tfr": assumed.tfr, "yearly_net_migrants": yearly}
     digits = {"e0_men": 1, "e0_women": 1, "tfr": 2, "yearly_net_migrants": 0}
-    out.table("assumptions", table, "Assumptions of the projection", digits, _shown(study))
+    out.table("assumptions", table, "Assumptions of the projection", digits, shown_years(study))
     years = np.arange(study.launch, study.horizon + 1, assumed.step)[1:]
     out.indicators(e0=assumed.e0.sel(year=years), tfr=assumed.tfr.sel(year=years))
     return assumed
@@ -51,7 +52,7 @@ def parameter_paths(study: Study, out: Ledger) -> None:
         table,
         "Brass's and Gompertz's parameters on the `trend` path",
         3,
-        _shown(study),
+        shown_years(study),
     )
 
 
@@ -61,7 +62,9 @@ def to_the_horizon(study: Study, out: Ledger) -> xr.Dataset:
     out.save("projection", result.population, "Projected population")
     out.save("projected_births", result.births, "Births in the step that starts in each year")
     out.save("survival_ratios", survival, "Survival ratios, by age at the end of the step")
-    out.table("projection_components", flows, "The step that starts in each year", 0, _shown(study))
+    out.table(
+        "projection_components", flows, "The step that starts in each year", 0, shown_years(study)
+    )
     out.indicators(population=totals)
     out.finding(
         "{place} goes from {first:,.0f} people in {launch} to {last:,.0f} in {horizon}.",
@@ -76,7 +79,9 @@ def to_the_horizon(study: Study, out: Ledger) -> xr.Dataset:
 def age_structure(study: Study, out: Ledger) -> xr.Dataset:
     structure = projected.structure(projected.projection(study).population)
     out.save("projected_survivors", projected.survivors(study), "Survivors of the base population")
-    out.table("projected_structure", structure, "Age structure of the projection", 1, _shown(study))
+    out.table(
+        "projected_structure", structure, "Age structure of the projection", 1, shown_years(study)
+    )
     return structure
 
 
@@ -85,7 +90,7 @@ def scenarios(study: Study, out: Ledger) -> xr.DataArray:
     totals = population.sum(["sex", "age"])
     low, _, high = totals.sel(year=study.horizon).values
     out.save("projection_scenarios", population, "Projected population in each scenario")
-    out.table("scenario_totals", totals, "Total population in each scenario", 0, _shown(study))
+    out.table("scenario_totals", totals, "Total population in each scenario", 0, shown_years(study))
     out.finding(
         "With {gap:g} children per woman fewer or more, the total in {horizon} is "
         "{low:,.0f} or {high:,.0f}.",
@@ -152,10 +157,6 @@ def later_ages(study: Study, out: Ledger) -> tuple[int, xr.Dataset]:
             error=errors[worst],
         )
     return year, both
-
-
-def _shown(study: Study) -> list[int]:
-    return sorted({*range(study.launch, study.horizon, 5), study.horizon})
 
 
 def beside_outlook(study: Study, out: Ledger) -> None:

@@ -14,12 +14,6 @@ TWO_COUNTS = Need(
     "two counts by sex and five-year age, five or more years apart, and `deaths` between them",
     lambda study: HISTORY.met(study) and _was_checked(study),
 )
-INFANTS = Need(
-    "`deaths` by sex with ages 0 and 1-4 apart, and enough of them",
-    lambda study: HISTORY.met(study) and _has_value(study, "infant_deaths"),
-)
-
-
 LATE_BIRTHS = Need(
     "a `births` table with `year_occurred`, for two years in a row up to the launch",
     lambda study: bool(study.years("births", by=("year_occurred",))) and _has_two_rows(study),
@@ -32,14 +26,12 @@ def _has_two_rows(study: Study) -> bool:
     return len(years) == 2 and years[1] - years[0] == 1 and set(years) <= set(table.columns)
 
 
-def _has_value(study: Study, check: str) -> bool:
-    own = area_history(study).checks.query(f"check == '{check}'")
-    return bool(own["value"].tail(1).notna().all()) and bool(study.years("deaths"))
-
-
 def _was_checked(study: Study) -> bool:
-    counts = area_history(study).counts
-    return counts[-1] - counts[0] >= 5 and _has_value(study, "adult_deaths")
+    history = area_history(study)
+    if history.counts[-1] - history.counts[0] < 5:
+        return False
+    own = history.checks.query("check == 'adult_deaths'")
+    return bool(own["value"].tail(1).notna().all()) and bool(study.years("deaths"))
 
 
 def two_counts(study: Study) -> tuple[int, int, pd.DataFrame]:
@@ -58,16 +50,6 @@ def two_counts(study: Study) -> tuple[int, int, pd.DataFrame]:
     deaths = pd.Series(step_means(yearly).sum(axis=0), own.starts)
     columns = {"P1": people[0], "P2": people[-1], "D": deaths.groupby(lambda x: x - x % 5).sum()}
     return start, end, pd.DataFrame(columns).rename_axis("age")
-
-
-def child_deaths(study: Study) -> tuple[int, pd.DataFrame]:
-    """The last year with registered deaths, and its girls at ages 0 and 1-4: `D` and `P`."""
-    made = area_history(study).accounts
-    deaths = made.registered_deaths.dropna("year").sel(sex="female", year=slice(study.launch))[-1]
-    people = made.population.sel(sex="female", year=deaths["year"]).values
-    died = [float(deaths[0]), float(deaths.sel(age=slice(1, 4)).sum())]
-    columns = {"D": died, "P": [people[0], people[1:5].sum()]}
-    return int(deaths["year"]), pd.DataFrame(columns, pd.Index([0, 1], name="age"))
 
 
 def late_births(study: Study) -> pd.DataFrame:

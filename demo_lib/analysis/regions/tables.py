@@ -14,6 +14,7 @@ from demo_lib.analysis.shared.dates import JULY_1
 from demo_lib.analysis.shared.later import beside, later_years, merge_areas, on_date_of
 from demo_lib.analysis.shared.needs import Need
 from demo_lib.analysis.shared.territory import counted, parts_of, territory
+from demo_lib.analysis.shared.tidy import as_columns
 from demo_lib.census import median_age
 from demo_lib.study import Study
 
@@ -91,7 +92,7 @@ def published_summary() -> pd.DataFrame:
         "median_age": median_age(people),
         "aged_20_to_29_percent": 100 * between(people, 20, 30) / people.sum("age"),
     }
-    table = pd.DataFrame({name: column.to_series() for name, column in columns.items()})
+    table = as_columns(columns)
     return table.rename_axis("region")
 
 

@@ -7,7 +7,7 @@ from demo_lib.analysis.regions import migration
 from demo_lib.analysis.regions.membership import main_grouping
 from demo_lib.analysis.regions.projected import launch_migration, regional_base, regional_inputs
 from demo_lib.analysis.regions.published import published_base
-from demo_lib.analysis.shared.tidy import by_age
+from demo_lib.analysis.shared.tidy import as_columns, by_age
 from demo_lib.projection.regional_step import step_forward
 from demo_lib.study import Study
 
@@ -48,6 +48,6 @@ def one_cohort(study: Study, sex: str, age: int) -> pd.DataFrame:
             sex=sex, age=age + 1
         ),
     }
-    table = pd.DataFrame({name: column.to_series() for name, column in columns.items()})
+    table = as_columns(columns)
     table.insert(1, "s", float(survival.sel(sex=sex, age=age + 1)))
     return table.rename(main_grouping(study).names).rename_axis("region")

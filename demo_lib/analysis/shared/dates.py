@@ -19,6 +19,11 @@ def projected_years(study: Study) -> np.ndarray:
     return np.arange(study.launch, study.horizon + 1)
 
 
+def shown_years(study: Study) -> list[int]:
+    """Every fifth year from the launch, and the horizon."""
+    return sorted({*range(study.launch, study.horizon, 5), study.horizon})
+
+
 def census_time(study: Study, year: int, mid_year: tuple[int, int] | None = None) -> float:
     """A census's reference date in decimal years; with `mid_year`, that day counts as the half."""
     day = study.census_date(year)

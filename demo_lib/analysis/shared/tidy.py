@@ -141,10 +141,15 @@ def as_text(table: Labelled, dim: str) -> Labelled:
     return table.assign_coords({dim: table[dim].values.tolist()})
 
 
+def as_columns(tables: Mapping[str, xr.DataArray | pd.Series]) -> pd.DataFrame:
+    """Tables on the same labels, each as a column."""
+    series = {n: t if isinstance(t, pd.Series) else t.to_series() for n, t in tables.items()}
+    return pd.DataFrame(series)
+
+
 def by_age(**columns: xr.DataArray | pd.Series) -> pd.DataFrame:
     """Tables of one population side by side, indexed by the lower bound of each age group."""
-    series = {n: c if isinstance(c, pd.Series) else c.to_series() for n, c in columns.items()}
-    return pd.DataFrame(series).rename_axis("age")
+    return as_columns(columns).rename_axis("age")
 
 
 def in_fives(counts: xr.DataArray | pd.Series, open_age: int = 1000) -> pd.Series:

@@ -64,9 +64,7 @@ def guess(content: bytes) -> Guess:
         return Guess("utf-8")
     runs = list(islice(re.finditer(rb"[\x80-\xff]{1,40}", content), 1000))
     pieces = {
-        (content[: r.start()][-1:] if r.start() < 2 else content[r.start() - 1 : r.start()]).rjust(
-            1
-        )
+        content[max(r.start() - 1, 0) : r.start()].rjust(1)
         + r[0]
         + content[r.end() : r.end() + 1].ljust(1)
         for r in runs
